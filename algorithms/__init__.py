@@ -1,10 +1,10 @@
 """The `Algorithm` class, shared signal processing, and one file for each method."""
 
 from ..datasets.signal import Signal
-from .base import Algorithm, Example, learned
-from .counting import count_steps
-from .discovery import get_algorithm, installed_algorithms
-from .steps import Steps
+from .core.base import Algorithm, Example, learned
+from .core.counting import count_steps
+from .core.discovery import get_algorithm, installed_algorithms
+from .core.steps import Steps
 
 __all__ = [
     "Algorithm",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..datasets.arrays import Bools, Floats, Ints
+from ..datasets._support.arrays import Bools, Floats, Ints
 from .autocorrelation import Autocorrelation
 from .dsp.cadence_band import biquad_band_pass
 

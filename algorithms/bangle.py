@@ -5,7 +5,7 @@ from numba import njit
 from scipy.ndimage import correlate1d
 from scipy.signal import find_peaks, lfilter
 
-from ..datasets.arrays import Bools, Floats, Ints
+from ..datasets._support.arrays import Bools, Floats, Ints
 from . import Algorithm, Signal, Steps
 
 _COUNTS_PER_G = 256

@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
 
-from ..datasets.arrays import Bools, Floats, Ints
+from ..datasets._support.arrays import Bools, Floats, Ints
 from . import Algorithm, Signal, Steps
-from .counting import split_into_chunks
+from .core.counting import split_into_chunks
 from .dsp.batches import stitch
 from .dsp.cadence_band import band_edges_hz, zero_phase_gain
 from .dsp.gaits import GAITS, GaitClassifier, GaitWindows, by_stride_frequency, gait_numbers, totals_by_gait

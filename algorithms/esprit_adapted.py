@@ -4,8 +4,8 @@ import numpy as np
 from scipy.signal import resample_poly
 
 from . import Signal
+from .dsp.harmonic_counter import Acceleration, Estimate, HarmonicCounter
 from .dsp.subspace import esprit_frequencies_hz
-from .harmonic_counter import Acceleration, Estimate, HarmonicCounter
 
 
 class EspritAdapted(HarmonicCounter):

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..datasets.errors import StepbenchError
+from ..datasets._support.errors import StepbenchError
 from . import Algorithm, Signal, Steps
-from .plugin_file import source_file
-from .program import Program
+from .core.plugin_file import source_file
+from .firmware.program import Program
 
 _COUNTS_PER_DPS = 1000
 

@@ -1,6 +1,6 @@
 """The ESPRIT paper's FFT method (section III-B), on acceleration."""
 
-from ..datasets.arrays import Floats
+from ..datasets._support.arrays import Floats
 from . import Algorithm, Signal, Steps
 from .dsp.fft_peak import amplitude_spectra, peak_frequency_hz
 from .dsp.liveliest_axis import AxisWindows

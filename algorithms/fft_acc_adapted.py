@@ -3,7 +3,7 @@
 import numpy as np
 
 from . import Signal
-from .harmonic_counter import Acceleration, Estimate, HarmonicCounter
+from .dsp.harmonic_counter import Acceleration, Estimate, HarmonicCounter
 
 
 class FftAccAdapted(HarmonicCounter):

@@ -3,8 +3,8 @@
 import numpy as np
 
 from . import Signal
+from .dsp.harmonic_counter import Acceleration, Estimate, HarmonicCounter, centred_frames
 from .dsp.harmonics import GYRO_COMB, Spectra
-from .harmonic_counter import Acceleration, Estimate, HarmonicCounter, centred_frames
 
 
 class FftGyroAdapted(HarmonicCounter):

@@ -7,7 +7,7 @@ from numba import njit
 from scipy.ndimage import correlate1d
 from scipy.signal.windows import gaussian
 
-from ..datasets.arrays import Floats, Ints
+from ..datasets._support.arrays import Floats, Ints
 from . import Algorithm, Signal, Steps, learned
 from .dsp.filters import moving_mean
 

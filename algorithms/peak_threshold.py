@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.signal import find_peaks
 
-from ..datasets.arrays import Floats
+from ..datasets._support.arrays import Floats
 from . import Algorithm, Signal, Steps
 from .dsp.filters import band_pass, low_pass
 from .dsp.liveliest_axis import ROUNDING_ERROR, AxisWindows

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from ..datasets.arrays import Floats, Ints
+from ..datasets._support.arrays import Floats, Ints
 from ..datasets.signal import STANDARD_GRAVITY_M_S2
 from . import Algorithm, Signal, Steps
 from .dsp.filters import moving_mean, moving_sd

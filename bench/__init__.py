@@ -10,14 +10,14 @@ if TYPE_CHECKING:
     from .authoring.divergence import diff
     from .authoring.scaffold import new
     from .authoring.tuning import tune
-    from .file_count import count
-    from .listing import list_algorithms, list_datasets
-    from .paper_figures import figures
-    from .reporting import report
-    from .runner import run
+    from .counting.file_count import count
+    from .leaderboard.listing import list_algorithms, list_datasets
+    from .leaderboard.reporting import report
+    from .leaderboard.runner import run
+    from .leaderboard.stored_run import Run, load_run
+    from .papers.paper_figures import figures
     from .scoring.breakdown import error_table
     from .speed.benchmarks import benchmark, benchmark_commands
-    from .stored_run import Run, load_run
     from .training.rebuild import train
 
 __all__ = [
@@ -43,22 +43,22 @@ __all__ = [
 
 # Each is imported on first use, so that the command line starts without NumPy and pandas.
 _MODULES = {
-    "Run": ".stored_run",
+    "Run": ".leaderboard.stored_run",
     "benchmark": ".speed.benchmarks",
     "benchmark_commands": ".speed.benchmarks",
     "check": ".authoring.checking",
     "compare": ".authoring.comparison",
-    "count": ".file_count",
+    "count": ".counting.file_count",
     "diff": ".authoring.divergence",
     "error_table": ".scoring.breakdown",
     "fetch": "..datasets",
-    "figures": ".paper_figures",
-    "list_algorithms": ".listing",
-    "list_datasets": ".listing",
-    "load_run": ".stored_run",
+    "figures": ".papers.paper_figures",
+    "list_algorithms": ".leaderboard.listing",
+    "list_datasets": ".leaderboard.listing",
+    "load_run": ".leaderboard.stored_run",
     "new": ".authoring.scaffold",
-    "report": ".reporting",
-    "run": ".runner",
+    "report": ".leaderboard.reporting",
+    "run": ".leaderboard.runner",
     "train": ".training.rebuild",
     "tune": ".authoring.tuning",
 }

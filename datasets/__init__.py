@@ -1,7 +1,7 @@
 """Signals, labelled recordings, file readers, the public catalogue and the simulator."""
 
+from ._support.errors import StepbenchError
 from .catalogue import get_dataset, known_datasets
-from .errors import StepbenchError
 from .public.fetch import fetch
 from .reader import read_signal
 from .recording import POSITIONS, Dataset, Recording

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from .errors import unknown_name
+from ._support.errors import unknown_name
 from .public import PUBLIC_DATASETS
 from .recording import Dataset
 
@@ -22,7 +22,7 @@ def get_dataset(name: str | Path | Dataset) -> Dataset:
     if isinstance(name, str) and name in known:
         return known[name]
     if isinstance(name, Path) or len(Path(name).parts) > 1 or (name and Path(name).exists()):
-        from .manifest import manifest_dataset
+        from .manifest.dataset import manifest_dataset
 
         return manifest_dataset(name)
     raise unknown_name("dataset", name, known, "A folder with a manifest.csv works too.")

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
-from .resampling import resample
+from ._support.arrays import Floats
+from ._support.resampling import resample
 
 STANDARD_GRAVITY_M_S2 = 9.80665
 

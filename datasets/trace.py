@@ -9,8 +9,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
-from .resampling import CUBIC_BELOW_HZ, at_positions
+from ._support.arrays import Floats
+from ._support.resampling import CUBIC_BELOW_HZ, at_positions
 from .signal import Signal
 
 MIN_GAP_S = 0.5

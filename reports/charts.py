@@ -10,7 +10,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
 from .boards import BoardScores
-from .plate import Plate, new_figure, small_multiples
+from .figure import Plate, new_figure, small_multiples
 from .point_labels import label_points
 from .score_tables import GROUP_TITLES, TUNED_MARK, group_name, marked, records
 from .style import GREY, PALE, look, short, styled

@@ -8,7 +8,7 @@ import sys
 import pandas as pd
 import pytest
 
-from stepbench.bench.commands.count import command
+from stepbench.bench.cli.count import command
 from stepbench.datasets.reader import Overrides
 from stepbench.datasets.reader.options import flag
 

@@ -32,10 +32,12 @@ def test_imports_run_one_way(part):
 
 
 def test_the_wheel_holds_every_module_and_data_file(tmp_path):
-    for part in PARTS:
+    for part in (*PARTS, "api"):
         shutil.copytree(PROJECT / part, tmp_path / part, ignore=shutil.ignore_patterns("__pycache__"))
     expected = {
-        f"stepbench/{file.relative_to(tmp_path).as_posix()}" for file in tmp_path.rglob("*") if file.is_file()
+        f"stepbench/{file.relative_to(tmp_path).as_posix().removeprefix('api/')}"
+        for file in tmp_path.rglob("*")
+        if file.is_file()
     }
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(PROJECT / name, tmp_path)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, label
 
-from ...datasets.arrays import Floats
+from ...datasets._support.arrays import Floats
 from .features import RATE_HZ
 from .network import FRAME_RATE_HZ, SAMPLES_PER_FRAME, Prediction
 

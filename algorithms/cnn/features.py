@@ -6,7 +6,7 @@ Time is the last axis throughout. Any leading axes are a batch.
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ...datasets.arrays import Floats
+from ...datasets._support.arrays import Floats
 
 RATE_HZ = 16.0
 FEATURES = ("magnitude", "vertical", "along", "across", "magnitude_level", "motion_level")

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import expit
 
-from ...datasets.arrays import Floats
+from ...datasets._support.arrays import Floats
 from .features import BLOCK, FEATURES, RATE_HZ, features
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...datasets.arrays import Bools, Floats, Ints
-from ...datasets.errors import StepbenchError
+from ...datasets._support.arrays import Bools, Floats, Ints
+from ...datasets._support.errors import StepbenchError
 from ...datasets.signal import Signal
 from .mahony import MahonyFilter
 from .spaced_maxima import SpacedMaxima

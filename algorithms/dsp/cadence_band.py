@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from ...datasets.arrays import Floats
+from ...datasets._support.arrays import Floats
 
 
 def band_edges_hz(cadence_hz: Floats, band: tuple[float, float], rate_hz: float) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ...datasets.arrays import Floats
+from ...datasets._support.arrays import Floats
 from .fft_peak import amplitude_spectra, peak_frequency_hz
 
 Comb: TypeAlias = dict[float, float]

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...datasets.arrays import Floats, Ints
-from ..steps import Steps
+from ...datasets._support.arrays import Floats, Ints
+from ..core.steps import Steps
 from .windows import Windows
 
 # Far below any sensor's resolution, in g or °/s: what is left of a constant once its mean is removed.

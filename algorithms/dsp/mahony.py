@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numba import njit
 
-from ...datasets.arrays import Floats
+from ...datasets._support.arrays import Floats
 
 TRUST_FALLOFF_PER_G = 4.0
 

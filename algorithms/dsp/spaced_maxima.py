@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numba import njit
 
-from ...datasets.arrays import Floats, Ints
+from ...datasets._support.arrays import Floats, Ints
 
 
 class SpacedMaxima:

@@ -6,17 +6,17 @@ from contextlib import closing
 import pandas as pd
 
 from ...algorithms import Algorithm
-from ...algorithms.discovery import AlgorithmSpec, get_algorithms
+from ...algorithms.core.discovery import AlgorithmSpec, get_algorithms
 from ...algorithms.vendor import Vendor
 from ...datasets import StepbenchError, get_dataset
 from ..execution import TIME_LIMIT_S, tasks
 from ..execution.cache import Outcome, key_of
 from ..execution.engine import Execution
 from ..execution.guard import GuardedProcess, ProcessLostError
-from ..execution.parcel import Parcel
+from ..execution.packing import Parcel
 from ..execution.plan import labelled, send
 from ..execution.supervisor import START_UP_LIMIT_S
-from ..selection import load_cases
+from ..leaderboard.selection import load_cases
 from .contract import CHECKS, run_check
 
 

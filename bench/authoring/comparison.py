@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from ...algorithms import get_algorithm
-from ...algorithms.discovery import AlgorithmSpec
-from ...datasets.errors import StepbenchError, unknown_name
+from ...algorithms.core.discovery import AlgorithmSpec
+from ...datasets._support.errors import StepbenchError, unknown_name
 from ..execution import TIME_LIMIT_S
 from ..execution.engine import Execution
-from ..runner import evaluate
+from ..leaderboard.runner import evaluate
+from ..leaderboard.selection import Datasets, load_cases, select_algorithms, select_datasets
+from ..leaderboard.stored_run import load_run
 from ..scoring.breakdown import STANDARD_GROUPINGS, groups
-from ..scoring.grid import Grid
 from ..scoring.leaderboard import grids_by_board
+from ..scoring.score_matrix import Grid
 from ..scoring.statistics import ALPHA, holm
-from ..selection import Datasets, load_cases, select_algorithms, select_datasets
-from ..stored_run import load_run
 
 UNCLEAR, UNTESTED = "no clear difference", "too few subjects"
 

@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 
 from ...algorithms import Algorithm, Signal, Steps
-from ...algorithms.counting import detect_checked
+from ...algorithms.core.counting import detect_checked
 from ...datasets import Recording
 from ...datasets.simulator import ring
-from ..execution.parcel import Parcel
+from ..execution.packing import Parcel
 from ..execution.tasks import describe_failure
 
 RATES_HZ = (12.5, 25.0, 50.0, 100.0, 400.0)

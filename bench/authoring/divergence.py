@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from ...algorithms import Algorithm, Steps, count_steps, get_algorithm
-from ...algorithms.discovery import AlgorithmSpec
-from ...algorithms.plugin_file import one_message_if_it_fails
+from ...algorithms.core.discovery import AlgorithmSpec
+from ...algorithms.core.plugin_file import one_message_if_it_fails
 from ...datasets import Recording, Signal, StepbenchError, Trace, get_dataset, known_datasets
-from ...datasets.arrays import Floats
-from ...datasets.manifest_table import find_manifest
+from ...datasets._support.arrays import Floats
+from ...datasets._support.stored_trace import StoredTrace
+from ...datasets.manifest.table import find_manifest
 from ...datasets.reader import Overrides, read_signal
 from ...datasets.reader.options import flag
-from ...datasets.stored_trace import StoredTrace
 from .device_log import DeviceLog
 
 _MIN_WINDOW_S = 0.1

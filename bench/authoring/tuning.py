@@ -9,19 +9,19 @@ import numpy as np
 import pandas as pd
 
 from ...algorithms import Algorithm, get_algorithm
-from ...algorithms.discovery import AlgorithmSpec
-from ...algorithms.parameters import parse_value
+from ...algorithms.core.discovery import AlgorithmSpec
+from ...algorithms.core.parameters import parse_value
 from ...datasets import StepbenchError
 from ...reports.boards import BOARDS
 from ..execution import TIME_LIMIT_S
 from ..execution.engine import Execution
 from ..execution.folds import FOLDS, held_out_groups
 from ..execution.plan import Case
-from ..runner import evaluate
+from ..leaderboard.runner import evaluate
+from ..leaderboard.selection import Datasets, load_cases, select_datasets
 from ..scoring.boards import board_of
-from ..scoring.grid import Grid
 from ..scoring.leaderboard import scores
-from ..selection import Datasets, load_cases, select_datasets
+from ..scoring.score_matrix import Grid
 
 FALSE_STEP_WEIGHT = 0.01
 """Points of MAPE for each false step an hour: 100 an hour weigh as much as 1%."""

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ...algorithms import Steps
-from ...datasets.home import atomic_path
+from ...datasets._support.home import atomic_path
 
 _FORMAT = b"stepbench cache 1\n"
 _CHECKSUM = struct.Struct("<I")

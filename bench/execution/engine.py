@@ -10,11 +10,11 @@ from typing import TypeAlias
 from tqdm import tqdm
 
 from ...algorithms import Algorithm, Steps
-from ...datasets.errors import StepbenchError
-from ...datasets.home import home
+from ...datasets._support.errors import StepbenchError
+from ...datasets._support.home import home
 from . import TIME_LIMIT_S, supervisor
 from .cache import Outcome, read_outcome, write_outcome
-from .parcel import Parcel
+from .packing import Parcel
 from .plan import Assignment, Case, Skipped, assign
 from .tasks import Piece, split_into_pieces
 from .workers import Workers, open_workers

@@ -10,8 +10,8 @@ from pathlib import Path
 import cloudpickle
 
 from ...algorithms import Algorithm, count_steps
-from ...algorithms.plugin_file import source_file
-from ...datasets.source_digest import source_digest
+from ...algorithms.core.plugin_file import source_file
+from ...datasets._support.source_digest import source_digest
 from .cache import key_of
 
 

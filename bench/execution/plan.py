@@ -13,13 +13,13 @@ from tqdm import tqdm
 from ...algorithms import Algorithm, Steps
 from ...algorithms.vendor import Vendor
 from ...datasets import Dataset, Recording, StepbenchError
-from ...datasets.arrays import Floats
-from ...datasets.stored_trace import StoredTrace
+from ...datasets._support.arrays import Floats
+from ...datasets._support.stored_trace import StoredTrace
 from . import supervisor
 from .cache import Outcome, key_of
 from .fingerprint import fingerprint
 from .folds import held_out_groups
-from .parcel import Parcel, pack
+from .packing import Parcel, pack
 from .tasks import Labelled
 from .workers import Workers
 

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from ...algorithms.counting import CHUNK_S
-from ...datasets.errors import StepbenchError
+from ...algorithms.core.counting import CHUNK_S
+from ...datasets._support.errors import StepbenchError
 from . import tasks
 from .cache import Outcome
 from .guard import GuardedProcess, ProcessLostError, over_time
-from .parcel import Parcel
+from .packing import Parcel
 
 T = TypeVar("T")
 

@@ -11,12 +11,19 @@ from itertools import islice
 import numpy as np
 
 from ...algorithms import Algorithm, Example, Signal, Steps
-from ...algorithms.counting import CHUNK_S, Chunk, count_chunk, detect_checked, in_sequence, split_into_chunks
-from ...algorithms.plugin_file import describe_error, source_file
-from ...datasets.arrays import Floats
-from ...datasets.stored_trace import StoredTrace
+from ...algorithms.core.counting import (
+    CHUNK_S,
+    Chunk,
+    count_chunk,
+    detect_checked,
+    in_sequence,
+    split_into_chunks,
+)
+from ...algorithms.core.plugin_file import describe_error, source_file
+from ...datasets._support.arrays import Floats
+from ...datasets._support.stored_trace import StoredTrace
 from .cache import Outcome
-from .parcel import Parcel, pack
+from .packing import Parcel, pack
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeVar
 
 from loky import cpu_count
 
-from ...datasets.errors import StepbenchError
+from ...datasets._support.errors import StepbenchError
 from . import supervisor
 
 T = TypeVar("T")

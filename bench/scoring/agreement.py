@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ...datasets.arrays import Floats
+from ...datasets._support.arrays import Floats
 from .breakdown import groups
-from .grid import Grid
+from .score_matrix import Grid
 from .statistics import ALPHA, bland_altman, icc_agreement
 
 EQUIVALENCE_MARGIN_PCT = 10.0

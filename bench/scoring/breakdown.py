@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...datasets.errors import unknown_name
-from .grid import Grid
+from ...datasets._support.errors import unknown_name
 from .leaderboard import grids_by_board, scores
+from .score_matrix import Grid
 
 STANDARD_GROUPINGS = ("dataset", "position", "speed_kmh", "cadence_band", "activity")
 SPEED_STEP_KMH = 0.5

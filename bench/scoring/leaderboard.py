@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...reports.boards import BOARDS
-from .grid import Grid
+from .score_matrix import Grid
 from .statistics import ALPHA, holm, smallest_sign_flip_p
 
 

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from ...datasets.arrays import Floats, Ints
+from ...datasets._support.arrays import Floats, Ints
 
 SEED = 20180718
 BOOTSTRAP_DRAWS = 2000

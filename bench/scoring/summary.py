@@ -9,8 +9,8 @@ from ...reports.boards import BOARDS, BoardScores
 from ...reports.score_tables import records
 from .agreement import agreement, error_points
 from .breakdown import STANDARD_GROUPINGS, breakdown, group_labels, groups
-from .grid import Grid
 from .leaderboard import board_table, grids_by_board, on_shared_recordings
+from .score_matrix import Grid
 from .statistics import MIN_SUBJECTS
 from .timing import MATCH_TOLERANCE_S, WINDOW_S
 

@@ -11,12 +11,12 @@ import pandas as pd
 from tqdm import tqdm
 
 from ...algorithms import get_algorithm
-from ...algorithms.discovery import is_built_in
+from ...algorithms.core.discovery import is_built_in
 from ...datasets import StepbenchError
-from ...datasets.home import home
+from ...datasets._support.home import home
 from ...datasets.public import PUBLIC_DATASETS
 from ..execution.guard import ONE_THREAD
-from ..selection import default_algorithms, load_cases
+from ..leaderboard.selection import default_algorithms, load_cases
 from . import one_algorithm
 from .long_signal import real_signal, write_signal_csv
 from .measure import Measured, measure_python

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...datasets import get_dataset
-from ...datasets.arrays import Floats
+from ...datasets._support.arrays import Floats
 
 RATE_HZ = 100.0
 _DATASETS = ("clemson", "wisdm", "bangle")

@@ -1,1 +1,10 @@
-"""Studies behind the figures and the docs. Each returns data frames."""
+"""The paths at which the manual of version 0.1 showed three studies. They now live in `papers`."""
+
+import sys
+
+from ..papers.dog import gait_tables as dog_board
+from ..papers.esprit import cramer_rao, simulator_realism
+
+__all__ = ["cramer_rao", "dog_board", "simulator_realism"]
+
+sys.modules.update({f"{__name__}.{name}": globals()[name] for name in __all__})

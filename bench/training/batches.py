@@ -9,7 +9,7 @@ from scipy.ndimage import uniform_filter1d
 
 from ...algorithms.cnn.features import RATE_HZ, features
 from ...algorithms.cnn.network import SAMPLES_PER_FRAME
-from ...datasets.arrays import Floats, Ints
+from ...datasets._support.arrays import Floats, Ints
 from .clips import Clip
 from .labels import CLIP_RATE_HZ
 from .variations import (

@@ -10,8 +10,8 @@ from ...algorithms.cnn.decoding import frame_times_s
 from ...algorithms.cnn.features import RATE_HZ
 from ...algorithms.cnn.network import FRAME_RATE_HZ, Network
 from ...datasets import Dataset, Recording
-from ...datasets.arrays import Floats
-from ...datasets.resampling import resample
+from ...datasets._support.arrays import Floats
+from ...datasets._support.resampling import resample
 from .labels import CLIP_RATE_HZ, count_from_times, locked_to_impacts, spectral_cadence_hz, synchronised
 
 _CADENCE_BANDS_HZ = {"walking": (1.35, 2.35), "stairs": (1.25, 2.3), "jogging": (2.1, 3.4)}

@@ -9,7 +9,7 @@ import pandas as pd
 from ...algorithms import Algorithm, count_steps
 from ...algorithms.step_cnn import StepCnn
 from ...datasets import Dataset, Recording
-from ...datasets.arrays import Floats
+from ...datasets._support.arrays import Floats
 from .folds import FOLDS, model_without
 
 TIMING_TOLERANCE_S = 0.1

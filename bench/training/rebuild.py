@@ -10,7 +10,7 @@ from loky import ProcessPoolExecutor, cpu_count
 from tqdm import tqdm
 
 from ...datasets import get_dataset
-from ...datasets.errors import StepbenchError
+from ...datasets._support.errors import StepbenchError
 from ..execution.guard import ONE_THREAD
 from .clips import clips_of
 from .evaluation import evaluate

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.ndimage import gaussian_filter1d
 
-from ...datasets.arrays import Floats
+from ...datasets._support.arrays import Floats
 from .clips import Clip
 from .labels import CLIP_RATE_HZ
 

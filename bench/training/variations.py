@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.ndimage import gaussian_filter1d
 
-from ...datasets.arrays import Bools, Floats
+from ...datasets._support.arrays import Bools, Floats
 
 
 def chance(rng: Generator, probability: float, size: int) -> Bools:

@@ -14,8 +14,8 @@ from urllib.parse import quote, unquote, urlparse
 
 from tqdm import tqdm
 
-from ..errors import StepbenchError, unknown_name
-from ..home import atomic_path, home
+from .._support.errors import StepbenchError, unknown_name
+from .._support.home import atomic_path, home
 from . import PUBLIC_DATASETS
 from .files import PinnedFile, data_folder, pinned_files
 

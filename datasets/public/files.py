@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from ..errors import StepbenchError
-from ..home import home
+from .._support.errors import StepbenchError
+from .._support.home import home
+from .._support.store import stored_recordings
 from ..recording import Recording
-from ..store import stored_recordings
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Floats
+from .._support.arrays import Floats
 from ..recording import Dataset, Recording
 from ..signal import STANDARD_GRAVITY_M_S2
 from ..trace import Trace

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import StepbenchError
+from .._support.arrays import Floats
+from .._support.errors import StepbenchError
 from ..trace import MIN_GAP_S
 from .options import MAX_RATE_HZ, MIN_RATE_HZ, SECONDS_PER, Options
 from .rows import Samples

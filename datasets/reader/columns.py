@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ..errors import StepbenchError
+from .._support.errors import StepbenchError
 from .dates import looks_like_stamp
 from .layout import Layout
 from .names import MAX_COLUMNS, find_axes, is_time_name, plain_name

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from ..errors import StepbenchError
+from .._support.errors import StepbenchError
 from .dialect import Dialect, filled_width, has_bare_lists, is_blank_or_comment
 from .names import MAX_COLUMNS, find_axes, plain_name
 from .numbers import is_missing, is_packed, parse_number

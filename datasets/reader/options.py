@@ -8,7 +8,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import TypedDict
 
-from ..errors import StepbenchError
+from .._support.errors import StepbenchError
 from ..signal import STANDARD_GRAVITY_M_S2
 from .numbers import parse_number
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from .._support.arrays import Floats
 from ..trace import Segment, gap_limit_s, on_even_grid
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from ..arrays import Bools, Floats, Ints
-from ..errors import StepbenchError
+from .._support.arrays import Bools, Floats, Ints
+from .._support.errors import StepbenchError
 from .arrow import as_numpy, as_strings
 from .columns import Columns
 from .dates import StampParser

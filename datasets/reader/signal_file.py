@@ -11,8 +11,8 @@ from typing import Unpack
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import StepbenchError
+from .._support.arrays import Floats
+from .._support.errors import StepbenchError
 from ..trace import Trace, split_into_segments
 from .clock import find_clock
 from .columns import find_columns

@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Generator, Iterator
 from pathlib import Path
 
-from ..errors import StepbenchError
+from .._support.errors import StepbenchError
 
 MAX_BYTES = 16 << 30
 MAX_LINE_BYTES = 1 << 20

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..arrays import Floats
+from .._support.arrays import Floats
 from ..trace import MIN_GAP_S, gap_limit_s
 from .clock import Clock, spread_repeats
 from .rows import Samples

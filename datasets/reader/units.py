@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import StepbenchError
+from .._support.arrays import Floats
+from .._support.errors import StepbenchError
 from .options import UNITS_PER_G, Options
 
 _STILL_G = 0.15

@@ -11,7 +11,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from ..errors import StepbenchError
+from .._support.errors import StepbenchError
 
 MAX_XLSX_BYTES = 1 << 30
 MAX_PARQUET_ROWS = 400_000_000

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..errors import unknown_name
+from .._support.errors import unknown_name
+from .._support.store import stored_recordings
 from ..recording import Dataset, Recording
-from ..store import stored_recordings
 from ..trace import Trace
 from .dog_collar import loose_collar, measure
 from .dog_gait import GAITS, QUIET, Strides, changing_bouts, plan_strides

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats
+from .._support.arrays import Floats
 from ..signal import Signal
 from .dog_neck import RATE_HZ, Neck, smoothed
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from .._support.arrays import Floats
 
 REFERENCE_MASS_KG = 20.0
 MASS_EXPONENT = -0.15

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from .._support.arrays import Floats
 from ..signal import STANDARD_GRAVITY_M_S2
 from .dog_gait import FIRST_FOOTFALL_PHASE, GAITS, HARMONICS, QUIET, REFERENCE_MASS_KG, Gait, Strides
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ..arrays import Floats
+from .._support.arrays import Floats
 from ..recording import Label
 from .motion import ramp, wander
 

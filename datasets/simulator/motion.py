@@ -11,8 +11,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Floats
-from ..resampling import resample
+from .._support.arrays import Floats
+from .._support.resampling import resample
 from ..signal import STANDARD_GRAVITY_M_S2, Signal
 
 ACC_NOISE_G, ACC_BIAS_G = 0.006, 0.012

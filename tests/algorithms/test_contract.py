@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from stepbench.algorithms import Algorithm, Signal, Steps, count_steps
-from stepbench.algorithms.counting import split_into_chunks
-from stepbench.algorithms.discovery import built_in_algorithms
-from stepbench.algorithms.parameters import required_parameters
+from stepbench.algorithms.core.counting import split_into_chunks
+from stepbench.algorithms.core.discovery import built_in_algorithms
+from stepbench.algorithms.core.parameters import required_parameters
 from stepbench.bench.authoring.contract import CHECKS
 from stepbench.datasets import Trace, get_dataset
 

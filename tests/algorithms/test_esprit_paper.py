@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from stepbench.algorithms import Signal, count_steps, get_algorithm
-from stepbench.algorithms.counting import detect_checked
+from stepbench.algorithms.core.counting import detect_checked
 from stepbench.algorithms.dsp.filters import low_pass
 from stepbench.datasets.simulator import ring, treadmill
 

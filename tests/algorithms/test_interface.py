@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stepbench.algorithms import Algorithm, Steps, get_algorithm, installed_algorithms
-from stepbench.algorithms.parameters import parse_settings
+from stepbench.algorithms.core.parameters import parse_settings
 from stepbench.datasets import StepbenchError
 
 from toy_data import HUMPS

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from stepbench.algorithms.discovery import built_in_algorithms
-from stepbench.algorithms.plugin_file import source_file
+from stepbench.algorithms.core.discovery import built_in_algorithms
+from stepbench.algorithms.core.plugin_file import source_file
 from stepbench.bench import load_run, run, run_figures
-from stepbench.datasets.source_digest import source_files
+from stepbench.datasets._support.source_digest import source_files
 
 from toy_data import dataset_of, manifest_folder, plugin, walk, walks
 

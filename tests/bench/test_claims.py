@@ -7,13 +7,16 @@ import numpy as np
 import pytest
 
 from stepbench.algorithms import get_algorithm
-from stepbench.algorithms.counting import count_steps
+from stepbench.algorithms.core.counting import count_steps
 from stepbench.bench.execution.plan import Case
-from stepbench.bench.studies import collar_cadence_claims, collar_pipeline_claims, esprit_claims, ring_claims
-from stepbench.bench.studies.evidence import Evidence, Sample
-from stepbench.bench.studies.verdicts import NEGATIVE, POSITIVE, ZERO, Limits, Untestable, judge, verdict
+from stepbench.bench.papers.claims_table import claims_tables
+from stepbench.bench.papers.dog import cadence_claims as collar_cadence_claims
+from stepbench.bench.papers.dog import pipeline_claims as collar_pipeline_claims
+from stepbench.bench.papers.esprit import claims as esprit_claims
+from stepbench.bench.papers.evidence import Evidence, Sample
+from stepbench.bench.papers.ring import claims as ring_claims
+from stepbench.bench.papers.verdicts import NEGATIVE, POSITIVE, ZERO, Limits, Untestable, judge, verdict
 from stepbench.datasets import Recording, Signal, Trace
-from stepbench.reports.papers.claims import claims_tables
 
 from toy_data import results_of
 

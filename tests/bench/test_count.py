@@ -9,8 +9,8 @@ import pytest
 
 from stepbench.algorithms import Algorithm, Steps, count_steps, get_algorithm
 from stepbench.bench import file_count as count_module
-from stepbench.bench.count_tables import walking
-from stepbench.bench.file_count import DEFAULT_ALGORITHM, count
+from stepbench.bench.counting.file_count import DEFAULT_ALGORITHM, count
+from stepbench.bench.counting.tables import walking
 from stepbench.datasets import StepbenchError
 from stepbench.datasets.reader import SignalFile, signal_file, source
 from stepbench.reports.count_plot import MAX_BINS

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from stepbench.bench.studies.cramer_rao import cramer_rao, cramer_rao_bound_hz
+from stepbench.bench.papers.esprit.cramer_rao import cramer_rao, cramer_rao_bound_hz
 
 
 def test_the_bound_is_the_inverse_of_the_fisher_information():

@@ -3,7 +3,7 @@ import pytest
 
 from stepbench.algorithms import count_steps, get_algorithm
 from stepbench.algorithms.cwt import Cwt
-from stepbench.bench.studies.dog_board import gait_confusion, gait_totals, real_collar
+from stepbench.bench.papers.dog.gait_tables import gait_confusion, gait_totals, real_collar
 from stepbench.datasets.simulator import dog
 
 

@@ -5,7 +5,7 @@ import pytest
 from stepbench.algorithms import Algorithm, Steps, get_algorithm, learned
 from stepbench.bench import run, tune
 from stepbench.bench.execution.plan import assign
-from stepbench.bench.selection import load_cases
+from stepbench.bench.leaderboard.selection import load_cases
 from stepbench.datasets import StepbenchError
 
 from needs import PROJECT

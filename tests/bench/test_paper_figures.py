@@ -5,12 +5,13 @@ import pandas as pd
 import pytest
 
 from stepbench.algorithms import get_algorithm
-from stepbench.algorithms.counting import count_steps, detect_checked
+from stepbench.algorithms.core.counting import count_steps, detect_checked
 from stepbench.bench import figures
 from stepbench.bench.execution.engine import Execution
-from stepbench.bench.studies import ring_claims, ring_figures
-from stepbench.bench.studies.dog_board import gait_confusion, gait_totals
-from stepbench.bench.studies.evidence import gather
+from stepbench.bench.papers.dog.gait_tables import gait_confusion, gait_totals
+from stepbench.bench.papers.evidence import gather
+from stepbench.bench.papers.ring import claims as ring_claims
+from stepbench.bench.papers.ring import figures as ring_figures
 from stepbench.datasets import get_dataset
 
 from needs import need_program

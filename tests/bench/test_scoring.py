@@ -6,8 +6,8 @@ import pytest
 
 from stepbench.bench import error_table
 from stepbench.bench.authoring.comparison import paired_differences
-from stepbench.bench.scoring.grid import Grid
 from stepbench.bench.scoring.leaderboard import leaderboard, on_shared_recordings
+from stepbench.bench.scoring.score_matrix import Grid
 from stepbench.bench.scoring.summary import summarise
 
 from toy_data import results_of

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from stepbench.bench.studies.simulator_realism import harmonic_table, simulator_realism
+from stepbench.bench.papers.esprit.simulator_realism import harmonic_table, simulator_realism
 from stepbench.datasets.recording import Recording
 from stepbench.datasets.signal import Signal
 from stepbench.datasets.trace import Trace

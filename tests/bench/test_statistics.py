@@ -11,7 +11,7 @@ from statsmodels.stats.weightstats import DescrStatsW
 
 from stepbench.algorithms import Steps
 from stepbench.bench.scoring.agreement import agreement
-from stepbench.bench.scoring.grid import Grid
+from stepbench.bench.scoring.score_matrix import Grid
 from stepbench.bench.scoring.statistics import bland_altman, holm, icc_agreement, sign_flip_p
 from stepbench.bench.scoring.timing import cadence_per_min, errors_by_window, matched_steps
 

@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 from stepbench.bench import run
-from stepbench.datasets import StepbenchError, manifest_signals
-from stepbench.datasets.manifest import manifest_dataset
+from stepbench.datasets import StepbenchError
+from stepbench.datasets.manifest import signals as manifest_signals
+from stepbench.datasets.manifest.dataset import manifest_dataset
 
 from signal_files import G, stamps, table, walk, write
 

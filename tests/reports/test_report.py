@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stepbench.algorithms.discovery import built_in_algorithms
+from stepbench.algorithms.core.discovery import built_in_algorithms
 from stepbench.bench import load_run, report, run
 from stepbench.reports.style import look
 from stepbench.reports.text import file_stem, read_csv, write_csv

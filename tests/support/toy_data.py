@@ -4,7 +4,7 @@ import textwrap
 
 import pandas as pd
 
-from stepbench.bench.results import RESULT_TYPES
+from stepbench.bench.leaderboard.results import RESULT_TYPES
 from stepbench.datasets import Dataset, Recording, Trace
 
 from signals import bouncing

@@ -1,0 +1,1 @@
+"""The framework: the base class, steps, counting in chunks, parameters, and finding algorithms."""

@@ -1,0 +1,141 @@
+"""The class that every step counter derives from."""
+
+import dataclasses
+import importlib.util
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, ClassVar, Self, dataclass_transform
+
+from ...datasets._support.arrays import Floats
+from ...datasets._support.errors import unknown_name
+from ...datasets.signal import Signal
+from .steps import Steps
+
+
+def learned(*, default: Any = None) -> Any:
+    """Declare a field that `fit` fills in. It is no parameter, so it has no part in an entry's name."""
+    return dataclasses.field(default=default, repr=False, compare=False, metadata={"learned": True})
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Example:
+    """A labelled signal for `fit`, at the rate that the class asks for."""
+
+    signal: Signal
+    steps: float
+    step_times_s: Floats | None
+
+
+@dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(learned,))
+class Algorithm(ABC):
+    """A step counter. Typed class fields are its parameters, and instances are immutable.
+
+    A subclass defines `detect`, and may set the class attributes below. One that also defines
+    `fit(self, examples: Sequence[Example]) -> Self` is trained and scored out of fold.
+    """
+
+    __dataclass_fields__: ClassVar[dict[str, dataclasses.Field[Any]]]
+
+    name: ClassVar[str]
+    """The class name in kebab case, unless the class sets one."""
+    source: ClassVar[str] = ""
+    rate_hz: ClassVar[float | None] = None
+    """The rate that signals are resampled to. None leaves them as recorded."""
+    needs_gyro: ClassVar[bool] = False
+    needs_gravity: ClassVar[bool] = True
+    needs_modules: ClassVar[tuple[str, ...]] = ()
+    extra: ClassVar[str | None] = None
+    """The extra of stepbench that installs `needs_modules`."""
+    tuned_on: ClassVar[tuple[str, ...]] = ()
+    """The datasets on which parameters were chosen. Scores there are marked."""
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        if "name" not in vars(cls):
+            cls.name = re.sub(
+                r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|(?<=.)_", "-", cls.__name__
+            ).lower()
+        # Without this, `height_g = 2` in a subclass would lose silently to the inherited default.
+        for inherited in getattr(cls, "__dataclass_fields__", {}).values():
+            if inherited.name in vars(cls) and inherited.name not in cls.__annotations__:
+                cls.__annotations__[inherited.name] = inherited.type
+        dataclasses.dataclass(frozen=True, kw_only=True)(cls)
+
+    @abstractmethod
+    def detect(self, signal: Signal) -> Steps:
+        """Find the steps in one gap-free signal."""
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        fields = dataclasses.fields(self)
+        return {field.name: getattr(self, field.name) for field in fields if "learned" not in field.metadata}
+
+    @property
+    def label(self) -> str:
+        """The entry's name in results: `name`, then any parameters that differ from their defaults."""
+        defaults = {
+            field.name: field.default_factory() if callable(field.default_factory) else field.default
+            for field in dataclasses.fields(self)
+        }
+        changed = [
+            f"{key}={_as_text(value)}"
+            for key, value in self.parameters.items()
+            if _as_text(value) != _as_text(defaults[key])
+        ]
+        return f"{self.name}:{','.join(changed)}" if changed else self.name
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with other values in these fields."""
+        known = [field.name for field in dataclasses.fields(self)]
+        for key in changes:
+            if key not in known:
+                raise unknown_name(f"parameter of {self.name}:", key, known)
+        return dataclasses.replace(self, **changes)
+
+    @property
+    def can_fit(self) -> bool:
+        return callable(getattr(self, "fit", None))
+
+    def missing_install(self) -> str | None:
+        """What is not installed and how to install it, or None if the algorithm can run."""
+        missing = [module for module in self.needs_modules if importlib.util.find_spec(module) is None]
+        if not missing:
+            return None
+        if self.extra:
+            return f'not installed: run pip install ".[{self.extra}]" in a clone of stepbench'
+        return f"not installed: needs {', '.join(missing)}"
+
+    def reason_to_skip(self, *, has_gyro: bool, has_gravity: bool) -> str | None:
+        if self.needs_gyro and not has_gyro:
+            return "needs a gyroscope"
+        if self.needs_gravity and not has_gravity:
+            return "needs acceleration with gravity"
+        return self.missing_install()
+
+    def continued(self, past: Signal) -> Self:
+        """For a method that remembers more than a minute: a copy that resumes where `past` ends.
+
+        A long signal is counted in chunks, and each is given to the copy that has seen all before it.
+        """
+        return self
+
+    def data_files(self) -> Sequence[Path]:
+        """Files other than Python source that counts depend on, so that the cache notices their edits."""
+        return ()
+
+    def trained_variants(self) -> Sequence[tuple["Algorithm", frozenset[str]]]:
+        """For a pre-trained model: its variants in order of preference, each with the fold groups it saw.
+
+        The runner scores a recording with the first variant that never saw its group, or skips it.
+        """
+        return ((self, frozenset()),)
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if isinstance(value, tuple):
+        return "/".join(_as_text(item) for item in value)
+    return str(getattr(value, "__name__", value))

@@ -1,0 +1,102 @@
+"""Running an algorithm over a trace: segment by segment, in overlapping chunks, at the rate it asks for."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from ...datasets._support.errors import StepbenchError
+from ...datasets._support.stored_trace import StoredTrace
+from ...datasets.signal import Signal
+from ...datasets.trace import Segment, Trace
+from .base import Algorithm
+from .steps import Steps
+
+# Both are whole minutes, so that most methods' windows fall in the same places in every chunk.
+CHUNK_S = 3600.0
+OVERLAP_S = 60.0
+MIN_SEGMENT_S = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Chunk:
+    """Part of a segment. Steps count only between the `keep` times, which run from the chunk's start."""
+
+    segment: Segment
+    keep_from_s: float = -math.inf
+    keep_to_s: float = math.inf
+
+    @cached_property
+    def signal(self) -> Signal:
+        return self.segment.signal
+
+
+def split_into_chunks(segments: Iterable[Segment], chunk_s: float = CHUNK_S) -> Iterator[Chunk]:
+    for segment in segments:
+        if segment.duration_s < MIN_SEGMENT_S:
+            continue
+        count = max(1, math.ceil((segment.duration_s - OVERLAP_S) / chunk_s))
+        for number in range(count):
+            first = max(0, round((number * chunk_s - OVERLAP_S) * segment.rate_hz))
+            stop = round(((number + 1) * chunk_s + OVERLAP_S) * segment.rate_hz)
+            own_start_s = number * chunk_s - first / segment.rate_hz
+            yield Chunk(
+                segment.rows(first, stop),
+                keep_from_s=own_start_s if number else -math.inf,
+                keep_to_s=own_start_s + chunk_s if number < count - 1 else math.inf,
+            )
+
+
+def detect_checked(algorithm: Algorithm, signal: Signal) -> Steps:
+    """Resample, detect, and make sure that the answer is `Steps`. Stages are kept."""
+    steps = algorithm.detect(signal.resampled(algorithm.rate_hz))
+    if not isinstance(steps, Steps):
+        raise TypeError(f"detect must return Steps.at(...) or Steps.total(...), not {type(steps).__name__}")
+    return steps
+
+
+def has_long_memory(algorithm: Algorithm) -> bool:
+    return type(algorithm).continued is not Algorithm.continued
+
+
+def in_sequence(algorithm: Algorithm, chunks: Iterable[Chunk]) -> Iterator[tuple[Algorithm, Chunk]]:
+    """Each chunk, with the algorithm as it stands after what came before that chunk in its segment."""
+    current, previous = algorithm, None
+    for chunk in chunks:
+        if previous is None or math.isinf(chunk.keep_from_s):
+            current = algorithm
+        elif has_long_memory(algorithm):
+            past = previous.signal.resampled(algorithm.rate_hz)
+            current = current.continued(past.between(0, chunk.segment.start_s - previous.segment.start_s))
+        yield current, chunk
+        previous = chunk
+
+
+def count_chunk(algorithm: Algorithm, chunk: Chunk) -> Steps:
+    """The steps that belong to this chunk, on the clock of the whole trace."""
+    return own_steps(algorithm, chunk, detect_checked(algorithm, chunk.signal))
+
+
+def own_steps(algorithm: Algorithm, chunk: Chunk, steps: Steps) -> Steps:
+    """As `count_chunk`, for a caller that has detected `steps` itself in order to keep their stages."""
+    if math.isfinite(chunk.keep_from_s) or math.isfinite(chunk.keep_to_s):
+        if steps.is_timed:
+            steps = steps.between(chunk.keep_from_s, chunk.keep_to_s)
+        else:
+            # The overlap cannot be taken out of a total, so count again without it.
+            own = chunk.signal.between(
+                max(0, chunk.keep_from_s), min(chunk.keep_to_s, chunk.signal.duration_s)
+            )
+            steps = Steps.total(detect_checked(algorithm, own).count)
+    return steps.shifted(chunk.segment.start_s)
+
+
+def count_steps(
+    algorithm: Algorithm, motion: Signal | Trace | StoredTrace, *, chunk_s: float = CHUNK_S
+) -> Steps:
+    """Count as the leaderboard does. Unlike `detect`, this takes any rate, any length, and gaps."""
+    trace = Trace.from_signal(motion) if isinstance(motion, Signal) else motion
+    if reason := algorithm.reason_to_skip(has_gyro=trace.has_gyro, has_gravity=trace.has_gravity):
+        raise StepbenchError(f"{algorithm.label} cannot count this signal: {reason}.")
+    chunks = split_into_chunks(trace.segments, chunk_s)
+    return Steps.joined([count_chunk(*turn) for turn in in_sequence(algorithm, chunks)])

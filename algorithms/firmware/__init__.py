@@ -1,0 +1,1 @@
+"""Counters that run as other programs."""

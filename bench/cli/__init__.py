@@ -1,0 +1,69 @@
+"""The command line. Each module here is one command, and defines it as the function `command`.
+
+Heavy imports stay inside the functions, so that `--help` is quick.
+"""
+
+import importlib
+import io
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+COMMANDS = (
+    "run", "fetch", "list", "count", "figures", "report",
+    "new", "check", "tune", "compare", "diff", "benchmark", "train",
+)  # fmt: skip
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"stepbench {version('stepbench')}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Which step counter should I use, for this body position and this pace?"""
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+    )
+    for name in COMMANDS:
+        app.command(name)(importlib.import_module(f".{name}", __package__).command)
+    return app
+
+
+def _print_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    # A terminal that cannot show a dagger or a name must not cost the user the leaderboard.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    with warnings.catch_warnings():
+        warnings.showwarning = _print_warning
+        try:
+            build_app()(arguments, prog_name="stepbench")
+        except Exception as error:
+            # Imported late, since it brings NumPy with it.
+            from ...datasets._support.errors import StepbenchError
+
+            if not isinstance(error, StepbenchError | OSError):
+                raise
+            print(f"error: {error}", file=sys.stderr)
+            sys.exit(2)

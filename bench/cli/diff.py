@@ -1,0 +1,90 @@
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from . import count
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHOWN_WINDOWS = 20
+
+
+def _with_file_options_of_count(function: Callable[..., None]) -> Callable[..., None]:
+    """In place of `**file_options`, offer the options with which `count` overrules a file: --rate and on."""
+    *own, _ = inspect.signature(function).parameters.values()
+    theirs = inspect.signature(count.command).parameters
+    shared = list(theirs.values())[list(theirs).index("rate") :]
+    function.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
+    return function
+
+
+@_with_file_options_of_count
+def command(
+    recording: Annotated[
+        str, typer.Argument(metavar="RECORDING", help="A signal file, or DATASET/RECORDING.")
+    ],
+    a: Annotated[str, typer.Argument(metavar="A", help="NAME[:key=value,...] or FILE.py.")],
+    b: Annotated[str | None, typer.Argument(metavar="[B]", help="The algorithm to compare with A.")] = None,
+    log: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="In place of B: a device's step times, or running count by time."),
+    ] = None,
+    log_offset: Annotated[float, typer.Option(metavar="SECONDS", help="Added to the log's times.")] = 0.0,
+    window: Annotated[float, typer.Option(metavar="SECONDS", help="The length of a window.")] = 10.0,
+    tolerance: Annotated[
+        float, typer.Option(metavar="STEPS", help="How far the running counts may be apart.")
+    ] = 0.0,
+    out: Annotated[Path | None, typer.Option(metavar="CSV", help="Write every window here.")] = None,
+    **file_options: Any,
+) -> None:
+    """Find where two counters part on one recording.
+
+    The exit status is 0 within the tolerance, 1 past it, and 2 for an error.
+    """
+    from ...datasets._support.errors import StepbenchError
+    from ..authoring.divergence import diff
+
+    if out and out.resolve() in {Path(given).resolve() for given in (recording, log) if given}:
+        raise StepbenchError(f"--out would overwrite the input {out}. Choose another name.")
+    table = diff(
+        recording,
+        a,
+        b,
+        log=log,
+        log_offset_s=log_offset,
+        window_s=window,
+        tolerance_steps=tolerance,
+        rate_hz=file_options.pop("rate"),
+        **file_options,
+    )
+    if out:
+        table.to_csv(out, index=False)
+    for side in "ab":
+        typer.echo(f"{side}: {table.attrs[side]}, {_plain(table[f'steps_{side}'].sum())} steps")
+    differing = table[table["difference"] != 0]
+    if differing.empty:
+        typer.echo("They agree in every window.")
+        return
+    shown = differing.head(_SHOWN_WINDOWS).drop(columns="past_tolerance")
+    typer.echo(f"\n{shown.to_string(index=False, float_format=_plain)}\n")
+    cut = f" The first {len(shown)} are shown; --out writes all." if len(shown) < len(differing) else ""
+    typer.echo(f"They differ in {len(differing)} of {len(table)} windows.{cut}")
+    typer.echo(f"They first part {_first_place(differing)}.")
+    past = table[table["past_tolerance"]]
+    if past.empty:
+        typer.echo(f"The running counts stay within the tolerance of {tolerance:g}.")
+        return
+    typer.echo(f"The running counts pass the tolerance of {tolerance:g} {_first_place(past)}.")
+    raise typer.Exit(1)
+
+
+def _first_place(windows: "pd.DataFrame") -> str:
+    return f"between {_plain(windows['start_s'].iloc[0])} and {_plain(windows['stop_s'].iloc[0])} s"
+
+
+def _plain(number: float) -> str:
+    return f"{round(number, 3) + 0.0:.12g}"

@@ -1,0 +1,1 @@
+"""One file's count and its tables."""

@@ -1,0 +1,67 @@
+"""What is installed and what is fetched."""
+
+from functools import cache
+from importlib.metadata import metadata, packages_distributions
+
+import pandas as pd
+
+from ...algorithms import Algorithm, installed_algorithms
+from ...algorithms.core.parameters import required_parameters
+from ...datasets import known_datasets
+
+
+def list_algorithms() -> pd.DataFrame:
+    """Each algorithm's name, description, source, parameters, and whether it is ready."""
+    return pd.DataFrame([_about(found) for found in installed_algorithms().values()])
+
+
+def _about(algorithm_class: type[Algorithm]) -> dict[str, object]:
+    if required_parameters(algorithm_class):
+        status, parameters = "needs parameters", {}
+    else:
+        algorithm = algorithm_class()
+        status, parameters = algorithm.missing_install() or "ready", algorithm.parameters
+    return {
+        "algorithm": algorithm_class.name,
+        "ready": status == "ready",
+        "status": status,
+        "description": (algorithm_class.__doc__ or "").strip().partition("\n")[0],
+        "source": algorithm_class.source,
+        "licence": _licence(algorithm_class),
+        "needs_gyro": algorithm_class.needs_gyro,
+        "tuned_on": ", ".join(algorithm_class.tuned_on),
+        "parameters": parameters,
+    }
+
+
+def _licence(algorithm_class: type[Algorithm]) -> str:
+    """Of the code that counts, as its package states it."""
+    modules = algorithm_class.needs_modules if algorithm_class.extra else (algorithm_class.__module__,)
+    for distribution in _distributions().get(modules[0].partition(".")[0], []) if modules else ():
+        stated = metadata(distribution)
+        classified = [
+            c.split(" :: ")[-1] for c in stated.get_all("Classifier", []) if c.startswith("License")
+        ]
+        for text in (*stated.get_all("License-Expression", []), *classified, *stated.get_all("License", [])):
+            return str(text).strip().partition("\n")[0]
+    return "see its package"
+
+
+_distributions = cache(packages_distributions)
+
+
+def list_datasets() -> pd.DataFrame:
+    """Each dataset's name, description, truth, source, licence, and whether it is ready."""
+    return pd.DataFrame(
+        {
+            "dataset": dataset.name,
+            "ready": dataset.is_ready(),
+            "status": "ready" if dataset.is_ready() else f"not fetched: run stepbench fetch {dataset.name}",
+            "simulated": dataset.simulated,
+            "description": dataset.description,
+            "truth": dataset.truth,
+            "source": dataset.citation,
+            "licence": dataset.licence,
+        }
+        for dataset in known_datasets()
+    )

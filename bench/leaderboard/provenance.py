@@ -1,0 +1,56 @@
+"""What a run was made of: versions, parameters, and hashes of source and data."""
+
+import platform
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+from ...algorithms import Algorithm
+from ...datasets import Dataset
+from ..execution.cache import key_of
+from ..execution.fingerprint import fingerprint
+from ..execution.plan import Case
+
+_PACKAGES = ("stepbench", "numpy", "scipy", "pandas", "scikit-learn", "numba", "beiwe-forest", "multigait")
+
+
+def provenance_of(cases: Sequence[Case], algorithms: Sequence[Algorithm]) -> dict[str, Any]:
+    datasets = dict.fromkeys(case.dataset for case in cases)
+    return {
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "platform": f"{platform.system()} {platform.machine()}",
+        "versions": {"python": platform.python_version()} | _versions(),
+        "algorithms": [_about_algorithm(algorithm) for algorithm in algorithms],
+        "datasets": [_about_dataset(d, [case for case in cases if case.dataset is d]) for d in datasets],
+    }
+
+
+def _versions() -> dict[str, str]:
+    found = {}
+    for package in _PACKAGES:
+        try:
+            found[package] = version(package)
+        except PackageNotFoundError:
+            continue
+    return found
+
+
+def _about_algorithm(algorithm: Algorithm) -> dict[str, Any]:
+    plain = bool | int | float | str | None
+    return {
+        "label": algorithm.label,
+        "source": algorithm.source,
+        "parameters": {
+            key: value if isinstance(value, plain) else str(getattr(value, "__name__", value))
+            for key, value in algorithm.parameters.items()
+        },
+        "tuned_on": list(algorithm.tuned_on),
+        "source_hash": fingerprint(algorithm),
+    }
+
+
+def _about_dataset(dataset: Dataset, cases: Sequence[Case]) -> dict[str, Any]:
+    described = {key: value for key, value in vars(dataset).items() if not callable(value)}
+    contents = [(case.recording.name, case.trace.digest, case.recording.true_steps) for case in cases]
+    return described | {"recordings": len(cases), "data_hash": key_of(contents)}

@@ -1,0 +1,1 @@
+"""The dog collar's two write-ups."""

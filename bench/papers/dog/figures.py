@@ -1,0 +1,102 @@
+"""The dog collar's figures, on the simulated dogs and, if it is fetched, on the real one."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from ....algorithms.dsp.gaits import GAITS, totals_by_gait
+from ....datasets.simulator.dog import GAIT_CHANGES, true_gait
+from ....reports.figure import Plate
+from ..draw_intervals import scores_by_group
+from ..evidence import Evidence, Sample, staged
+from . import draw_scores, draw_stages
+from .gait_tables import DOG_METHODS, gait_confusion, gait_totals
+from .samples import COLLAR, SIM_DOG
+
+_FOLLOWERS = ("autocorrelation", "autocorrelation-adapted", "cwt")
+_REDESIGN_TITLE = "The first design (zero-crossing) against the redesign (cwt)"
+_BESIDE = "The cadence detector and our adaptation of it are shown beside them."
+_CLOSE_UP_S, _OVERVIEW_S = 16.0, 100.0
+
+
+def plates(evidence: Mapping[Sample, Evidence]) -> Iterator[Plate]:
+    yield from _simulated(evidence[SIM_DOG])
+    if COLLAR in evidence:
+        yield from _real(evidence[COLLAR])
+
+
+def _simulated(dogs: Evidence) -> Iterator[Plate]:
+    rule = "the recording of that gait on which autocorrelation has its median error"
+    names = [dogs.where(f"activity == '{gait}'").typical("autocorrelation") for gait in GAITS[1:]]
+    yield draw_stages.autocorrelation([dogs.example(name, ["autocorrelation"], rule) for name in names])
+
+    rule = "the recording of changing gaits on which cwt has its median error"
+    example = dogs.example(dogs.where(f"activity == '{GAIT_CHANGES}'").typical("cwt"), _FOLLOWERS, rule)
+    truth = true_gait(example.recording)
+    yield draw_stages.band_pass(example, (0, truth["stop_s"].max()), "the whole")
+    where = "the first true change of gait"
+    yield draw_stages.stages(example, _round_first_change(truth), where, truth)
+
+    yield draw_scores.gait_totals(gait_totals(), SIM_DOG.dataset, SIM_DOG.origin)
+    yield draw_scores.gait_confusion(gait_confusion(), SIM_DOG.dataset, SIM_DOG.origin, "True gait")
+    errors = dogs.where("true_steps > 0").summary("activity", Evidence.mape_pct, "mape_pct", DOG_METHODS)
+    slow_to_fast = (*GAITS, GAIT_CHANGES).index
+    errors = errors.sort_values("activity", key=lambda gaits: gaits.map(slow_to_fast), kind="stable")
+    yield scores_by_group(
+        f"dog_redesign_{SIM_DOG.dataset}",
+        _REDESIGN_TITLE,
+        SIM_DOG.origin,
+        [errors, _false_steps(dogs)],
+        f"Error in footfalls at each gait, and false steps where there are no true ones. {_BESIDE}",
+    )
+
+
+def _real(dog: Evidence) -> Iterator[Plate]:
+    rule = "one of the four recordings"
+    yield draw_stages.autocorrelation([dog.example(name, ["autocorrelation"], rule) for name in dog.cases])
+
+    example = dog.example(
+        "walking", _FOLLOWERS, "the walking recording, in which nobody marked steps or gaits"
+    )
+    windows = example.steps["cwt"].stages["windows"]
+    start_s = round((windows["stop_s"].max() - _OVERVIEW_S) / 2)
+    yield draw_stages.band_pass(example, (start_s, start_s + _OVERVIEW_S), f"the middle {_OVERVIEW_S:g} s")
+    where = "the first reported change of gait"
+    yield draw_stages.stages(example, _round_first_change(windows), where, None)
+
+    found = {recording.name: staged("cwt", recording).stages for recording in dog.recordings}
+    totals = totals_by_gait(pd.concat(stages["windows"] for stages in found.values())).set_index("gait")
+    yield draw_scores.gait_totals(totals.add_prefix("reported_").reset_index(), COLLAR.dataset, COLLAR.origin)
+    seconds = pd.DataFrame(
+        {name: stages["totals"].set_index("gait")["duration_s"] for name, stages in found.items()}
+    )
+    yield draw_scores.gait_confusion(
+        seconds.T.rename_axis("activity"), COLLAR.dataset, COLLAR.origin, "Activity"
+    )
+    moving = dog.where("true_steps.isna()").summary("activity", _steps_per_h, "steps_per_h", DOG_METHODS)
+    yield scores_by_group(
+        f"dog_redesign_{COLLAR.dataset}",
+        _REDESIGN_TITLE,
+        COLLAR.origin,
+        [moving, _false_steps(dog)],
+        "Nobody counted this dog's steps, so the upper panel shows counts and not errors. Every step in "
+        f"the lower panel is false. {_BESIDE}",
+    )
+
+
+def _steps_per_h(dog: Evidence) -> pd.DataFrame:
+    return dog.by_algorithm(dog.grid.cells["steps"], dog.grid.column("duration_s") / 3600)
+
+
+def _false_steps(dogs: Evidence) -> pd.DataFrame:
+    idle = dogs.where("true_steps == 0")
+    return idle.summary("activity", Evidence.false_steps_per_h, "false_steps_per_h", DOG_METHODS)
+
+
+def _round_first_change(spans: pd.DataFrame) -> tuple[float, float]:
+    """The close-up round the first moment at which one moving gait gives way to another."""
+    gaits = spans["gait"].to_numpy()
+    changes = (gaits[1:] != gaits[:-1]) & (gaits[1:] != "quiet") & (gaits[:-1] != "quiet")
+    start_s = max(0, 2 * round((spans["stop_s"].to_numpy()[np.argmax(changes)] - _CLOSE_UP_S / 2) / 2))
+    return start_s, start_s + _CLOSE_UP_S

@@ -1,0 +1,68 @@
+"""The dog board's further tables, in the form that a run stores."""
+
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ....algorithms import Algorithm
+from ....algorithms.core.discovery import is_built_in
+from ....datasets import known_datasets
+from ....datasets._support.home import home
+from ....datasets._support.source_digest import source_digest
+from ...execution.cache import key_of, read_entry, write_entry
+from ...execution.fingerprint import fingerprint
+from ...execution.plan import Case
+
+
+def dog_tables(
+    cases: Sequence[Case], algorithms: Sequence[Algorithm], *, use_cache: bool
+) -> list[dict[str, Any]]:
+    ours = [dataset for dataset in known_datasets() if dataset.species == "dog"]
+    dogs = [case for case in cases if case.dataset in ours]
+    if not dogs:
+        return []
+    from .gait_tables import DOG_METHODS
+
+    methods = [method for method in algorithms if is_built_in(method) and method.label in DOG_METHODS]
+    key = key_of(
+        [case.trace.digest for case in dogs], list(map(fingerprint, methods)), source_digest(Path(__file__))
+    )
+    path = home() / "dog-tables" / key
+    if not use_cache or (content := read_entry(path)) is None:
+        content = json.dumps(list(_compute({case.dataset.name for case in dogs}, methods))).encode()
+        if use_cache:
+            write_entry(path, content)
+    tables: list[dict[str, Any]] = json.loads(content)
+    return tables
+
+
+def _compute(datasets: set[str], methods: Sequence[Algorithm]) -> Iterator[dict[str, Any]]:
+    from . import gait_tables
+
+    if "sim-dog" in datasets and "cwt" in [method.label for method in methods]:
+        yield _stored(
+            "dog-simulated_gait_confusion",
+            "SIMULATED dogs: seconds at each true gait (down), by the gait that cwt reports (across)",
+            gait_tables.gait_confusion().round().astype(int).reset_index(),
+        )
+        yield _stored(
+            "dog-simulated_gait_totals",
+            "SIMULATED dogs: footfalls and strides by gait",
+            gait_tables.gait_totals(),
+            "Reported: what cwt files under that gait. Counted: what it counts while the dog is truly at it.",
+        )
+    if "dog-collar" in datasets and methods:
+        yield _stored(
+            "dog-real_collar",
+            "A real dog: what each method says",
+            gait_tables.real_collar(methods),
+            "No real dog steps were counted, so walking and running cannot be scored.",
+        )
+
+
+def _stored(name: str, title: str, table: pd.DataFrame, *notes: str) -> dict[str, Any]:
+    rows = json.loads(table.to_json(orient="values", double_precision=4))
+    return {"name": name, "title": title, "notes": notes, "columns": list(table.columns), "rows": rows}

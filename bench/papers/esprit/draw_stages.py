@@ -1,0 +1,76 @@
+"""The ESPRIT paper's Figures 1 to 3: one window of the wrist's motion, and its spectrum."""
+
+import numpy as np
+
+from ....reports.figure import Plate
+from ....reports.style import BLACK, look, styled
+from ..sheet import Example, Sheet, legend_beside, within
+
+_SENSORS = {"fft-acc": ("Acceleration", "g"), "fft-gyro": ("Angular velocity", "°/s")}
+_HIGHEST_HZ = 4.0
+
+
+def _middle_window(example: Example) -> tuple[int, tuple[float, float]]:
+    stages = example.steps["fft-acc"].stages
+    window = len(stages["window_start_s"]) // 2
+    start_s = stages["window_start_s"][window]
+    return window, (start_s, start_s + stages["window_s"])
+
+
+@styled()
+def periods(example: Example) -> Plate:
+    window, span_s = _middle_window(example)
+    sheet = Sheet("Wrist motion, with the period that the FFT finds", example.origin, 3.9)
+    panels = sheet.rows(2, sharex=True)
+    assert example.true_times_s is not None
+    for axes, (method, (quantity, unit)) in zip(panels, _SENSORS.items(), strict=True):
+        stages = example.steps[method].stages
+        values, period_s = stages["frames"][window], 1 / stages["frequency_hz"][window]
+        time_s = span_s[0] + np.arange(len(values)) / stages["rate_hz"]
+        sheet.line(axes, method, time_s, values, color=look(method)["color"])
+        # The mark starts on a crest in the first half, so that it can be read against the next.
+        crest_s = time_s[values[: len(values) // 2].argmax()]
+        sheet.spans(axes, f"one period, {period_s:.2f} s", [crest_s, crest_s + period_s])
+        sheet.ticks(axes, "true steps", example.true_times_s[within(example.true_times_s, span_s)])
+        axes.set(title=f"{quantity}, axis {'xyz'[stages['axis'][window]]}", ylabel=f"{quantity} ({unit})")
+        axes.margins(x=0.01, y=0.17)
+    panels[-1].set_xlabel("Time (s)")
+    legend_beside(*panels)
+    return sheet.plate(
+        f"esprit_periods_{example.dataset}",
+        "After the paper's Figures 1 and 2: the axis that each method chose, less its mean. The method "
+        f"counts two steps for each period. This is the middle window of {example.rule}.",
+    )
+
+
+@styled()
+def spectrum(example: Example, band_hz: tuple[float, float]) -> Plate:
+    window, span_s = _middle_window(example)
+    sheet = Sheet("The wrist's spectrum and its peak", example.origin, 3.9)
+    panels = sheet.rows(2, sharex=True)
+    assert example.true_times_s is not None
+    step_hz = 1 / np.diff(example.true_times_s[within(example.true_times_s, span_s)]).mean()
+    for axes, (method, (quantity, unit)) in zip(panels, _SENSORS.items(), strict=True):
+        stages = example.steps[method].stages
+        shown = stages["bins_hz"] <= _HIGHEST_HZ
+        amplitudes = stages["spectra"][window, shown]
+        sheet.line(axes, "spectrum", stages["bins_hz"][shown], amplitudes, color=look(method)["color"])
+        sheet.spans(axes, "band searched", band_hz, "#f0f0f0")
+        sheet.upright(axes, f"true stride rate, {step_hz / 2:.2f} Hz", step_hz / 2)
+        sheet.upright(axes, f"true step rate, {step_hz:.2f} Hz", step_hz, color=BLACK, linestyle=":")
+        for place, estimator in enumerate((method, "esprit") if method == "fft-acc" else (method,), start=1):
+            found_hz = example.steps[estimator].stages["frequency_hz"][window]
+            height = amplitudes.max() * (1 + 0.12 * place)
+            axes.plot(
+                found_hz, height, linestyle="", label=f"{estimator}, {found_hz:.2f} Hz", **look(estimator)
+            )
+            sheet.keep(axes, estimator, [found_hz], [np.nan])
+        axes.set(title=quantity, ylabel=f"Amplitude ({unit})", ylim=(0, 1.35 * amplitudes.max()))
+    panels[-1].set(xlabel="Frequency (Hz)", xlim=(0, _HIGHEST_HZ))
+    legend_beside(*panels)
+    return sheet.plate(
+        f"esprit_spectrum_{example.dataset}",
+        "After the paper's Figure 3. The markers above each spectrum are the frequencies that the methods "
+        "found. Their counts are right only if that is the stride rate. This is the middle window of "
+        f"{example.rule}.",
+    )

@@ -1,0 +1,1 @@
+"""The smart ring's write-up."""

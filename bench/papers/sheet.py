@@ -1,0 +1,142 @@
+"""What the papers' figures share: an example recording, and a figure that keeps the numbers it plots."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from ...algorithms import Steps
+from ...datasets._support.arrays import Bools, Floats
+from ...reports.boards import origin_of
+from ...reports.figure import Plate, new_figure
+from ...reports.score_tables import TUNED_MARK
+from ...reports.style import BLACK, GREY, styled
+
+GUIDE: dict[str, Any] = {"color": GREY, "linestyle": "--", "linewidth": 0.9}
+SHADE = "#e4e4e4"
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    """One recording, the `rule` that chose it, and each algorithm's steps with their stages."""
+
+    dataset: str
+    simulated: bool
+    recording: str
+    rule: str
+    steps: Mapping[str, Steps]
+    true_times_s: Floats | None
+
+    @property
+    def origin(self) -> str:
+        return origin_of([f"{self.dataset}, recording {self.recording}"], simulated=self.simulated)
+
+
+class Sheet:
+    """Whatever is drawn through it becomes rows of the plate's data, named as in the legend."""
+
+    def __init__(self, title: str, origin: str, height_in: float) -> None:
+        self.figure, self._origin = new_figure(title, origin, height_in), origin
+        self._series: list[tuple[Axes, str, ArrayLike, ArrayLike]] = []
+
+    def rows(self, count: int, **options: Any) -> list[Axes]:
+        return list(self.figure.subplots(count, squeeze=False, **options).flat)
+
+    def keep(self, axes: Axes, series: str, x: ArrayLike, y: ArrayLike) -> None:
+        self._series.append((axes, series, x, y))
+
+    def line(self, axes: Axes, series: str, x: ArrayLike, y: ArrayLike, **style: Any) -> None:
+        style.setdefault("linewidth", 1.0)
+        axes.plot(x, y, label=series, **style)
+        self.keep(axes, series, x, y)
+
+    def points(self, axes: Axes, series: str, x: ArrayLike, y: ArrayLike, **style: Any) -> None:
+        self.line(axes, series, x, y, **{"linestyle": "", "marker": "o"} | style)
+
+    def level(self, axes: Axes, series: str, y: float, **style: Any) -> None:
+        axes.axhline(y, label=series, **GUIDE | style)
+        self.keep(axes, series, [np.nan], [y])
+
+    def upright(self, axes: Axes, series: str, x: ArrayLike, **style: Any) -> None:
+        places = np.atleast_1d(x)
+        axes.vlines(places, 0, 1, label=series, transform=axes.get_xaxis_transform(), **GUIDE | style)
+        self.keep(axes, series, places, np.full(len(places), np.nan))
+
+    def ticks(self, axes: Axes, series: str, x: ArrayLike) -> None:
+        """Events along the foot of the panel."""
+        places = np.atleast_1d(x)
+        style: dict[str, Any] = {"linestyle": "", "marker": "|", "color": BLACK, "markersize": 6}
+        axes.plot(
+            places, np.full(len(places), 0.05), label=series, transform=axes.get_xaxis_transform(), **style
+        )
+        self.keep(axes, series, places, np.full(len(places), np.nan))
+
+    def spans(self, axes: Axes, series: str, edges: ArrayLike, colour: str = SHADE) -> None:
+        """Shade between each pair of `edges` along x."""
+        pairs = np.reshape(edges, (-1, 2))
+        for number, (start, stop) in enumerate(pairs):
+            axes.axvspan(start, stop, color=colour, linewidth=0, zorder=0, label=None if number else series)
+        for edge, places in zip(("start", "stop"), pairs.T, strict=True):
+            self.keep(axes, f"{series}: {edge}", places, np.full(len(places), np.nan))
+
+    def plate(self, name: str, caption: str) -> Plate:
+        tables = [
+            pd.DataFrame(
+                {
+                    "panel": axes.get_title("left"),
+                    "series": series,
+                    "x_label": _x_label(axes),
+                    "x": np.asarray(x, dtype=float),
+                    "y_label": axes.get_ylabel().replace("\n", " "),
+                    "y": np.asarray(y, dtype=float),
+                }
+            )
+            for axes, series, x, y in self._series
+        ]
+        self.figure.align_ylabels()
+        return Plate(name, self.figure, pd.concat(tables, ignore_index=True), f"{caption} {self._origin}.")
+
+
+def _x_label(axes: Axes) -> str:
+    return next(
+        filter(None, (other.get_xlabel() for other in axes.get_shared_x_axes().get_siblings(axes))), ""
+    )
+
+
+@styled()
+def settled(plate: Plate) -> Plate:
+    """Lay the figure out once. Each format that is saved would otherwise do so again, and draw it twice."""
+    if engine := plate.figure.get_layout_engine():
+        engine.execute(plate.figure)
+        plate.figure.set_layout_engine(None)
+    return plate
+
+
+def legend_beside(*panels: Axes) -> None:
+    for axes in panels:
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(
+                loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8, labelspacing=0.25, handlelength=1.6
+            )
+
+
+def legend_below(*panels: Axes, columns: int = 4) -> None:
+    """One legend for the figure, with each label once."""
+    handles: dict[str, Any] = {}
+    for axes in panels:
+        found, labels = axes.get_legend_handles_labels()
+        handles |= dict(zip(labels, found, strict=True))
+    figure = panels[0].figure
+    labels = sorted(handles, key=lambda label: label.startswith("truth"))
+    figure.legend([handles[label] for label in labels], labels, loc="outside lower center", ncols=columns)
+    if any(label.endswith(TUNED_MARK) for label in labels):
+        heading_y = figure.texts[-1].get_position()[1]
+        figure.text(0.988, heading_y, f"{TUNED_MARK} tuned on this dataset", ha="right", color=GREY)
+
+
+def within(time_s: Floats, span_s: tuple[float, float]) -> Bools:
+    return (span_s[0] <= time_s) & (time_s < span_s[1])

@@ -1,0 +1,201 @@
+"""The meaning of a manifest's cells. Problems are collected, so that all can be reported at once."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from ..reader.dialect import filled_width
+from ..reader.names import plain_name
+from ..reader.numbers import could_be_thousands, is_missing, parse_number
+from ..reader.options import Overrides, parse_option
+from ..recording import POSITIONS, Label, Species
+from .table import ManifestTable, find_file
+
+T = TypeVar("T")
+
+_OPTIONS = tuple(Overrides.__annotations__)
+_LABELS = ("subject", "species", "position", "activity", "speed_kmh", "vendor_steps")
+_KNOWN = {"file", "steps", "step_times", *_LABELS, *_OPTIONS}
+_POSITION_SYNONYMS = {
+    "wrist": "watch smartwatch wristband forearm",
+    "finger": "ring smart-ring index-finger",
+    "hand": "handheld hand-held in-hand",
+    "upper-arm": "arm upperarm armband arm-band bicep biceps",
+    "neck": "necklace pendant lanyard neck-pouch",
+    "chest": "sternum torso chest-strap",
+    "hip": "waist belt",
+    "front-pocket": "frontpocket pocket-front trouser-pocket",
+    "back-pocket": "backpocket pocket-back rear-pocket",
+    "thigh": "upper-leg",
+    "ankle": "shank shin lower-leg",
+    "foot": "shoe insole",
+    "bag": "handbag purse shoulder-bag",
+    "backpack": "rucksack back-pack",
+    "collar": "dog-collar",
+}
+_SPECIES: dict[str, Species] = {"human": "human", "person": "human", "dog": "dog", "canine": "dog"}
+
+
+@dataclass
+class Findings:
+    errors: list[tuple[int, str]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def error(self, row: int, column: str, text: str) -> None:
+        self.errors.append((row, f"row {row}, column {column}: {text}"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    number: int
+    written_file: str
+    file: Path | None
+    """None if the row is too faulty for its file to be read."""
+    steps: int | None
+    step_times: Path | None
+    overrides: Overrides
+    labels: dict[str, Any]
+    """Keyword arguments of `Recording`."""
+
+
+def parse_rows(table: ManifestTable, folder: Path, findings: Findings) -> list[Row]:
+    for key, count in Counter(filter(None, table.keys)).items():
+        if count > 1:
+            findings.errors.append((0, f"header, column {key}: it appears {count} times. Keep one."))
+    others = _other_columns(table)
+    rows = [
+        _RowReader(table, number, cells, findings).row(folder, {name: others[name][place] for name in others})
+        for place, (number, cells) in enumerate(table.rows)
+    ]
+    for position in sorted({row.labels["position"] for row in rows} - {None, *POSITIONS}):
+        findings.warnings.append(
+            f"the position {position!r} is kept as it is, but is none of: {', '.join(POSITIONS)}."
+        )
+    return rows
+
+
+def _other_columns(table: ManifestTable) -> dict[str, list[Label]]:
+    columns = {}
+    for place, (name, key) in enumerate(zip(table.names, table.keys, strict=True)):
+        cells = [row[place] for _, row in table.rows]
+        if name and key not in _KNOWN:
+            columns[name] = _labels(cells, table.decimal)
+    return columns
+
+
+def _labels(cells: list[str], decimal: str | None) -> list[Label]:
+    """Numbers if every cell is plainly one; an identifier like 007 keeps the whole column text."""
+    present = [cell for cell in cells if not is_missing(cell)]
+    numbers = {cell: parse_number(cell, decimal or ".") for cell in present}
+    for cell, number in numbers.items():
+        is_doubtful = decimal is None and "," in cell and could_be_thousands(cell)
+        if number is None or not abs(number) < 1e15 or is_doubtful or re.match(r"0\d|[+(]|.*-$", cell):
+            return [cell or None for cell in cells]
+    if not present:
+        return [cell or None for cell in cells]
+    kind = int if all(number is not None and number.is_integer() for number in numbers.values()) else float
+    return [None if (number := numbers.get(cell)) is None else kind(number) for cell in cells]
+
+
+def _position(text: str) -> str:
+    plain = re.sub(r"\b(left|right|non-?dominant|dominant|l|r)\b", "", plain_name(text).replace("_", "-"))
+    plain = re.sub("-+", "-", plain).strip("-")
+    for position in POSITIONS:
+        if plain == position or plain in _POSITION_SYNONYMS.get(position, "").split():
+            return position
+    return text
+
+
+def _species(text: str) -> Species:
+    if text.lower() not in _SPECIES:
+        raise ValueError(f"{text!r} is neither human nor dog")
+    return _SPECIES[text.lower()]
+
+
+class _RowReader:
+    def __init__(self, table: ManifestTable, number: int, cells: list[str], findings: Findings) -> None:
+        self._table, self._number, self._findings = table, number, findings
+        self._cells = dict(zip(table.keys, cells, strict=False))
+        if filled_width(cells) > len(table.names):
+            findings.error(
+                number,
+                str(len(table.names) + 1),
+                f"{cells[filled_width(cells) - 1]!r} lies beyond the header's last column. "
+                "Put quotes round any cell that holds the separator.",
+            )
+
+    def row(self, folder: Path, columns: dict[str, Label]) -> Row:
+        def existing(text: str) -> Path:
+            if found := find_file(folder, text):
+                return found
+            raise ValueError(f"there is no file {text!r} in {folder}")
+
+        if not self._cells["file"]:
+            self._findings.error(self._number, "file", "it is empty. Name the signal file.")
+        file = self._value("file", existing)
+        errors_before = len(self._findings.errors)
+        overrides = {name: text for name in _OPTIONS if (text := self._option(name)) is not None}
+        return Row(
+            number=self._number,
+            written_file=self._cells["file"],
+            file=file if len(self._findings.errors) == errors_before else None,
+            overrides=cast(Overrides, overrides),
+            steps=self._value("steps", self._count),
+            step_times=self._value("step_times", existing),
+            labels={
+                "subject": self._cells.get("subject") or None,
+                "species": self._value("species", _species) or "human",
+                "position": self._value("position", _position),
+                "activity": self._cells.get("activity") or None,
+                "speed_kmh": self._value("speed_kmh", self._speed),
+                "vendor_steps": self._value("vendor_steps", self._count),
+                "columns": columns,
+            },
+        )
+
+    def _value(self, column: str, parse: Callable[[str], T]) -> T | None:
+        text = self._cells.get(column, "")
+        means_none = column in ("file", "time_column", "gyro_columns")
+        if not text or (is_missing(text) and not means_none):
+            return None
+        try:
+            return parse(text)
+        except ValueError as error:
+            self._findings.error(self._number, column, f"{error}.")
+            return None
+
+    def _option(self, name: str) -> str | None:
+        def checked(text: str) -> str:
+            if name in ("rate_hz", "units") and could_be_thousands(text):
+                text = repr(self._number_in(text))
+            parse_option(name, text)
+            return text
+
+        return self._value(name, checked)
+
+    def _number_in(self, text: str) -> float:
+        if could_be_thousands(text) and self._table.decimal is None and "," in text:
+            raise ValueError(f"the comma in {text!r} may mark decimals or thousands. Write it without")
+        number = parse_number(text, self._table.decimal or ".")
+        if number is None or not 0 <= number < math.inf:
+            raise ValueError(f"{text!r} is not a number of 0 or more. If it is unknown, leave the cell empty")
+        return number
+
+    def _speed(self, text: str) -> float:
+        return self._number_in(re.sub(r"(?i)\s*km/?h$", "", text))
+
+    def _count(self, text: str) -> int:
+        if could_be_thousands(text):
+            # Only 1,000 and its like are whole numbers either way.
+            if "," in text and self._table.decimal is None and text[0].isdigit() and not text.endswith("000"):
+                return int(re.sub(r"\D", "", text))
+            if self._table.decimal is None:
+                raise ValueError(f"{text!r} may hold decimals or thousands. Write a plain whole number")
+        number = self._number_in(text)
+        if not number.is_integer() or number > 1e12:
+            raise ValueError(f"{text!r} is not a whole number of steps")
+        return int(number)

@@ -1,0 +1,95 @@
+"""The signal files and step times that a manifest names. Each signal's text is parsed only once."""
+
+import hashlib
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._support.arrays import Floats
+from .._support.errors import StepbenchError
+from .._support.store import kept
+from .._support.stored_trace import StoredTrace
+from ..reader import Overrides, SignalFile
+from ..reader.arrow import as_strings
+from ..reader.dates import StampParser, looks_like_stamp
+from ..reader.numbers import decimal_mark, parse_number
+from ..reader.options import SECONDS_PER, Options, flag
+from ..reader.source import decode, file_format
+from .table import read_small_file
+
+
+@dataclass(frozen=True)
+class StoredSignal:
+    trace: StoredTrace
+    warnings: list[str]
+    annotated_s: list[float] | None
+    first_stamp_s: float
+    time_units: str | None
+
+
+def stored_signal(path: Path, overrides: Overrides) -> StoredSignal:
+    def read() -> dict[str, Any]:
+        file = SignalFile(path, **overrides)
+        reading = file.read()
+        return {
+            "trace": StoredTrace.save(reading.trace).to_json(),
+            "warnings": reading.inferred.warnings,
+            "annotated_s": None if reading.step_times_s is None else reading.step_times_s.tolist(),
+            "first_stamp_s": file.first_stamp_s,
+            "time_units": reading.inferred.time_units,
+        }
+
+    def from_json(entry: dict[str, Any]) -> StoredSignal:
+        return StoredSignal(**(entry | {"trace": StoredTrace.from_json(entry["trace"])}))
+
+    # Before the hash, which would take long over a file beyond the size limit.
+    file_format(path)
+    with path.open("rb") as file:
+        key = f"{hashlib.file_digest(file, 'sha256').hexdigest()} {json.dumps(overrides, sort_keys=True)}"
+    return kept(key, Path(__file__), read, from_json)
+
+
+def in_manifest_terms(message: str) -> str:
+    """The reader's message, with manifest columns in place of command-line flags."""
+    columns = {flag(name): name for name in Options.__dataclass_fields__}
+    return re.sub(
+        r"(?<![\w-])--[a-z-]+", lambda m: f"`{columns[m[0]]}`" if m[0] in columns else m[0], message
+    )
+
+
+def read_step_times(path: Path, signal: StoredSignal) -> Floats:
+    """Times from the first column: on the signal file's own clock if they fit it, else from its start."""
+    lines = [line.strip() for line in decode(read_small_file(path)).split("\n")]
+    numbered = [
+        (number, line) for number, line in enumerate(lines, 1) if line.strip(",;\t") and line[0] != "#"
+    ]
+    # A comma is a decimal mark unless the header or a decimal point shows that it separates columns.
+    splits_at_comma = any(re.search(r"[a-z]\W*,|\..*,|,.*[.,a-z]", line.lower()) for _, line in numbered)
+    pattern = r'"([^"]*)"|([^;\t,]*)' if splits_at_comma and ";" not in lines[0] else r'"([^"]*)"|([^;\t]*)'
+    cells = [(number, "".join(re.findall(pattern, line)[0]).strip()) for number, line in numbered]
+    if cells and not re.match(r"[-+]?[.\d]", cells[0][1]):
+        del cells[0]
+    texts = [text for _, text in cells]
+    if texts and looks_like_stamp(texts[0]):
+        times = StampParser(None).seconds(as_strings(texts))
+    else:
+        decimal = decimal_mark(texts) or ("," if "," in "".join(texts) else ".")
+        times = np.array([parse_number(text, decimal) for text in texts], dtype=np.float64)
+    if not np.isfinite(times).all():
+        number, text = cells[int(np.flatnonzero(~np.isfinite(times))[0])]
+        raise StepbenchError(f"line {number} holds {text[:40]!r}, which is no time.")
+    end_s = max((start_s + count / rate_hz for start_s, rate_hz, count in signal.trace.layout), default=0.0)
+    on_own_clock_s = times * SECONDS_PER.get(signal.time_units or "s", 1.0) - signal.first_stamp_s
+    # Seconds would also fit a clock in milliseconds, as a burst at its very start.
+    for times_s in (on_own_clock_s, times - signal.first_stamp_s, times):
+        is_inside = ((times_s > -1) & (times_s < end_s + 1)).all()
+        if is_inside and (len(times) < 2 or np.ptp(times_s) > 0.02 * (len(times) - 1)):
+            return np.sort(times_s)
+    raise StepbenchError(
+        f"its times ({texts[0]} to {texts[-1]}) do not fit the signal's {end_s:.1f} s. "
+        "Write them in seconds from the first sample, or as the signal file's time column does."
+    )

@@ -1,0 +1,137 @@
+"""A manifest's cells, from any encoding, separator or workbook."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path, PureWindowsPath
+
+from .._support.errors import StepbenchError
+from ..reader.dialect import Dialect, filled_width
+from ..reader.names import plain_name
+from ..reader.numbers import decimal_mark
+from ..reader.options import SEPARATORS
+from ..reader.source import Source, decode
+
+MAX_MANIFEST_BYTES = 32 << 20
+_NAMES = ("manifest.csv", "manifest.tsv", "manifest.xlsx", "manifest.txt", "manifest.csv.gz")
+_CODE_PAGES = ("cp1251", "cp1250", "gbk", "cp932", "cp949", "mac-roman")
+_SYNONYMS = {
+    "filename": "file", "file_name": "file", "true_steps": "steps", "step_count": "steps",
+    "speed_km_h": "speed_kmh", "rate": "rate_hz", "unit": "units", "subject_id": "subject",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class ManifestTable:
+    names: list[str]
+    """The header as it is written."""
+    rows: list[tuple[int, list[str]]]
+    """Each row's number as a spreadsheet shows it, and its cells."""
+    encoding_guess: str | None = None
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """The names in their standard spelling. A synonym counts only if the standard name is absent."""
+        plain = [plain_name(name) for name in self.names]
+        return [key if _SYNONYMS.get(key, key) in plain else _SYNONYMS[key] for key in plain]
+
+    @cached_property
+    def decimal(self) -> str | None:
+        return decimal_mark(cell for _, cells in self.rows for cell in cells)
+
+
+def find_manifest(folder: Path) -> Path:
+    """The manifest in `folder`, or `folder` itself if that is a file."""
+    if folder.is_file():
+        return folder
+    if not folder.is_dir():
+        raise StepbenchError(f"There is no folder {folder}.")
+    found = sorted(path for path in folder.iterdir() if path.name.lower() in _NAMES)
+    if len(found) > 1:
+        names = " and ".join(path.name for path in found)
+        raise StepbenchError(f"{folder} holds {names}. Remove all but one, or give the path of one.")
+    if not found:
+        raise StepbenchError(f"{folder} holds no manifest.csv. Write one with the columns file and steps.")
+    return found[0]
+
+
+def find_file(folder: Path, written: str) -> Path | None:
+    """The file that a cell names, perhaps with Windows' backslashes or macOS's way of storing accents."""
+    for name in (written, PureWindowsPath(written).as_posix()):
+        for spelling in (name, unicodedata.normalize("NFC", name), unicodedata.normalize("NFD", name)):
+            try:
+                if (folder / spelling).is_file():
+                    return folder / spelling
+            except (OSError, ValueError):
+                continue
+    return None
+
+
+def read_small_file(path: Path) -> bytes:
+    content = b""
+    for block in Source(path).blocks():
+        content += block
+        if len(content) > MAX_MANIFEST_BYTES:
+            raise StepbenchError(f"it is larger than the limit of {MAX_MANIFEST_BYTES >> 20} MiB.")
+    return content
+
+
+def read_manifest_table(path: Path) -> ManifestTable:
+    try:
+        content = read_small_file(path)
+        try:
+            return _table(content.decode())
+        except UnicodeDecodeError:
+            return _in_legacy_encoding(content, path.parent)
+    except (StepbenchError, OSError) as error:
+        raise StepbenchError(f"Cannot read {path}: {error}") from None
+
+
+def _in_legacy_encoding(content: bytes, folder: Path) -> ManifestTable:
+    """Windows-1252, unless another code page makes more of the file names come true."""
+    tables = [_table(decode(content), "cp1252")]
+    tables += [_table(content.decode(page, "replace"), page) for page in _CODE_PAGES]
+
+    def files_found(table: ManifestTable) -> int:
+        column = table.keys.index("file")
+        return sum(find_file(folder, cells[column]) is not None for _, cells in table.rows)
+
+    return max(tables, key=files_found)
+
+
+def _table(text: str, encoding_guess: str | None = None) -> ManifestTable:
+    nearest: list[str] = []
+    # Names that look the same must be the same, or one person would become two subjects.
+    text = unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ")
+    for separator in [mark for mark in SEPARATORS.values() if mark != " "]:
+        records = [cells for _, cells in Dialect(separator).records(text)]
+        for place, names in enumerate(records[:200]):
+            found = {"file", "steps"} & set(ManifestTable(names, []).keys)
+            if len(found) == 2:
+                rows = [
+                    (number, cells + [""] * (len(names) - len(cells)))
+                    for number, cells in enumerate(records[place + 1 :], place + 2)
+                    if not _is_blank_or_comment(cells, names)
+                ]
+                return _without_units_row(ManifestTable(names, rows, encoding_guess))
+            if (found or not place) and len(names) > len(nearest):
+                nearest = names
+    seen = f" Its columns are: {', '.join(nearest)[:300]}." if any(nearest) else ""
+    raise StepbenchError(f"it needs a header row with the columns file and steps.{seen}")
+
+
+def _without_units_row(table: ManifestTable) -> ManifestTable:
+    for _, cells in table.rows[:1]:
+        if not cells[table.keys.index("file")] and not re.search(r"\d", "".join(cells)):
+            return replace(table, rows=table.rows[1:])
+    return table
+
+
+def _is_blank_or_comment(cells: list[str], names: list[str]) -> bool:
+    """A cell like `#1.csv` or `#7` is data, so a comment needs a space after its mark, or a row to itself."""
+    if not any(cells) or cells == names:
+        return True
+    if cells[0].startswith(("#", "```")) and filled_width(cells) == 1:
+        return True
+    return bool(re.match(r"#+ ", cells[0]))

@@ -1,1 +1,0 @@
-"""The papers' figures and the claims table, drawn from stages and data frames."""
