@@ -3,7 +3,7 @@
 import numpy as np
 
 from . import Signal
-from .dsp.harmonic_counter import Acceleration, Estimate, HarmonicCounter
+from .dsp.harmonic_counter import Acceleration, HarmonicCounter, Rhythms
 
 
 class FftAccAdapted(HarmonicCounter):
@@ -11,6 +11,6 @@ class FftAccAdapted(HarmonicCounter):
 
     source = "stepbench, after the ESPRIT paper, section III-B"
 
-    def estimate(self, signal: Signal, acceleration: Acceleration) -> Estimate:
+    def estimate(self, signal: Signal, acceleration: Acceleration) -> Rhythms:
         channels = (acceleration.vertical, acceleration.all_axes)
-        return Estimate(np.column_stack([spectra.peak_hz(*self.band_hz) for spectra in channels]))
+        return Rhythms(np.column_stack([spectra.peak_hz(*self.band_hz) for spectra in channels]))

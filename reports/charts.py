@@ -10,7 +10,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
 from .boards import BoardScores
-from .figure import Plate, new_figure, small_multiples
+from .figure import ReportFigure, new_figure, small_multiples
 from .point_labels import label_points
 from .score_tables import GROUP_TITLES, TUNED_MARK, group_name, marked, records
 from .style import GREY, PALE, look, short, styled
@@ -19,17 +19,17 @@ from .text import file_stem
 _PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
-def plates_of(scores: BoardScores, *, in_full: bool) -> list[Plate]:
+def board_figures(scores: BoardScores, *, in_full: bool) -> list[ReportFigure]:
     """The figures that the board has data for. A board that is not the main one gets fewer."""
-    plates = [error_by_pace(scores, "speed_kmh", "rmse_steps")]
+    figures = [error_by_pace(scores, "speed_kmh", "rmse_steps")]
     if scores.name.startswith("dog"):
-        plates.append(heat_map(scores, "activity"))
+        figures.append(heat_map(scores, "activity"))
     elif in_full or scores.board.has_ranks:
-        plates.append(heat_map(scores, "position"))
+        figures.append(heat_map(scores, "position"))
     if in_full:
         by_cadence = error_by_pace(scores, "cadence_band", "mape_pct")
-        plates = [trade_off(scores), by_cadence, *plates, bland_altman(scores), run_time(scores)]
-    return [plate for plate in plates if plate]
+        figures = [trade_off(scores), by_cadence, *figures, bland_altman(scores), run_time(scores)]
+    return [figure for figure in figures if figure]
 
 
 def logarithmic(
@@ -47,7 +47,7 @@ def logarithmic(
 
 
 @styled()
-def trade_off(scores: BoardScores) -> Plate | None:
+def trade_off(scores: BoardScores) -> ReportFigure | None:
     board = scores.leaderboard
     shown = board[board["complete"]].dropna(subset=["mape_pct", "false_steps_per_h"])
     if shown.empty:
@@ -76,7 +76,7 @@ def trade_off(scores: BoardScores) -> Plate | None:
         "Each algorithm that covers all the recordings; lower left is better. Grey bars are 95% intervals "
         f"over subjects. {TUNED_MARK} marks one tuned on some of this data. {scores.origin}."
     )
-    return Plate(f"{scores.name}_error_against_false_steps", figure, shown, caption)
+    return ReportFigure(f"{scores.name}_error_against_false_steps", figure, shown, caption)
 
 
 def _across(scores: BoardScores, by: str, metric: str) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -90,7 +90,7 @@ def _across(scores: BoardScores, by: str, metric: str) -> tuple[pd.DataFrame, pd
 
 
 @styled()
-def error_by_pace(scores: BoardScores, by: str, metric: str) -> Plate | None:
+def error_by_pace(scores: BoardScores, by: str, metric: str) -> ReportFigure | None:
     data, matrix = _across(scores, by, metric)
     if matrix.empty:
         return None
@@ -121,11 +121,11 @@ def error_by_pace(scores: BoardScores, by: str, metric: str) -> Plate | None:
         f"{'Speeds are rounded to 0.5 km/h' if is_speed else 'Cadence comes from the true step times'}. "
         f"{scores.origin_by(by)}."
     )
-    return Plate(f"{scores.name}_{measure.lower()}_by_{pace}", figure, data, caption)
+    return ReportFigure(f"{scores.name}_{measure.lower()}_by_{pace}", figure, data, caption)
 
 
 @styled()
-def heat_map(scores: BoardScores, by: str) -> Plate | None:
+def heat_map(scores: BoardScores, by: str) -> ReportFigure | None:
     import seaborn as sns
 
     data, matrix = _across(scores, by, "mape_pct")
@@ -157,11 +157,11 @@ def heat_map(scores: BoardScores, by: str) -> Plate | None:
     if is_partial.to_numpy().any():
         axes.set_xlabel("In brackets: on only some of that column's recordings", color=GREY)
     caption = f"MAPE in percent; lighter is better. A blank cell was not covered. {scores.origin_by(by)}."
-    return Plate(f"{scores.name}_mape_by_{file_stem(by)}", figure, data, caption)
+    return ReportFigure(f"{scores.name}_mape_by_{file_stem(by)}", figure, data, caption)
 
 
 @styled()
-def bland_altman(scores: BoardScores) -> Plate | None:
+def bland_altman(scores: BoardScores) -> ReportFigure | None:
     points = scores.error_points
     if points.empty:
         return None
@@ -190,11 +190,11 @@ def bland_altman(scores: BoardScores) -> Plate | None:
         "Errors are in percent because recordings differ in length; those off the scale are at the top edge. "
         f"{scores.origin}."
     )
-    return Plate(f"{scores.name}_bland_altman", figure, points, caption)
+    return ReportFigure(f"{scores.name}_bland_altman", figure, points, caption)
 
 
 @styled()
-def run_time(scores: BoardScores) -> Plate | None:
+def run_time(scores: BoardScores) -> ReportFigure | None:
     times = scores.run_times
     if times.empty:
         return None
@@ -211,4 +211,4 @@ def run_time(scores: BoardScores) -> Plate | None:
         "The median over recordings, on one core, without loading and resampling. A cached count keeps the "
         f"time that it first took. {scores.origin}."
     )
-    return Plate(f"{scores.name}_run_time", figure, times, caption)
+    return ReportFigure(f"{scores.name}_run_time", figure, times, caption)

@@ -21,7 +21,7 @@ _QUICK_PNG = {"compress_level": 3}
 
 
 @dataclass(frozen=True, eq=False)
-class Plate:
+class ReportFigure:
     name: str
     figure: Figure
     data: pd.DataFrame

@@ -50,7 +50,7 @@ class Acceleration:
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class Rhythms:
     """The strongest rhythms of each window, and any further spectra that bear on which harmonic they are."""
 
     rhythms_hz: Floats
@@ -105,7 +105,7 @@ class HarmonicCounter(Algorithm):
         return self.min_cadence_hz / 2, self.max_cadence_hz
 
     @abstractmethod
-    def estimate(self, signal: Signal, acceleration: Acceleration) -> Estimate:
+    def estimate(self, signal: Signal, acceleration: Acceleration) -> Rhythms:
         """Find each window's strongest rhythms, which may be any harmonics of the stride."""
 
     def detect(self, signal: Signal) -> Steps:
@@ -130,7 +130,7 @@ class HarmonicCounter(Algorithm):
         counts = is_gait * cadence_hz * np.diff(bounds_s)
         return Steps.in_windows(bounds_s[:-1], bounds_s[1:], counts, stages=stages)
 
-    def _cadence_hz(self, acceleration: Acceleration, estimate: Estimate) -> Floats:
+    def _cadence_hz(self, acceleration: Acceleration, estimate: Rhythms) -> Floats:
         """Neighbouring windows vote too, since cadence changes slowly and a gesture is soon over."""
         cadences_hz = np.arange(
             self.min_cadence_hz, self.max_cadence_hz + _CADENCE_STEP_HZ / 2, _CADENCE_STEP_HZ

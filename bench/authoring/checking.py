@@ -13,7 +13,7 @@ from ..execution import TIME_LIMIT_S, tasks
 from ..execution.cache import Outcome, key_of
 from ..execution.engine import Execution
 from ..execution.guard import GuardedProcess, ProcessLostError
-from ..execution.packing import Parcel
+from ..execution.packing import PackedAlgorithm
 from ..execution.plan import labelled, send
 from ..execution.supervisor import START_UP_LIMIT_S
 from ..leaderboard.selection import load_cases
@@ -40,7 +40,7 @@ def _check(algorithm: Algorithm, limit_s: float) -> Iterator[tuple[str, bool, st
                 if isinstance(fitted := process.call(limit_s, tasks.fit, parcel, training), Outcome):
                     yield name, False, fitted.message
                     return
-                parcel = Parcel.for_key(key_of(parcel.key, "check"), algorithm)
+                parcel = PackedAlgorithm.for_key(key_of(parcel.key, "check"), algorithm)
                 parcel.store(fitted)
                 yield name, True, "on sim-ring, which the counts below also come from"
             for name in CHECKS:

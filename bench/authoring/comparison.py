@@ -12,12 +12,12 @@ from ...algorithms.core.discovery import AlgorithmSpec
 from ...datasets._support.errors import StepbenchError, unknown_name
 from ..execution import TIME_LIMIT_S
 from ..execution.engine import Execution
-from ..leaderboard.runner import evaluate
+from ..leaderboard.results import evaluate
 from ..leaderboard.selection import Datasets, load_cases, select_algorithms, select_datasets
 from ..leaderboard.stored_run import load_run
 from ..scoring.breakdown import STANDARD_GROUPINGS, groups
-from ..scoring.leaderboard import grids_by_board
-from ..scoring.score_matrix import Grid
+from ..scoring.leaderboard import matrices_by_board
+from ..scoring.score_matrix import ScoreMatrix
 from ..scoring.statistics import ALPHA, holm
 
 UNCLEAR, UNTESTED = "no clear difference", "too few subjects"
@@ -55,7 +55,7 @@ def paired_differences(results: pd.DataFrame, a: str, b: str) -> pd.DataFrame:
     if a == b:
         raise StepbenchError(f"Both sides are {a}. Name two algorithms, or two settings of one.")
     pair = pd.concat([results[results["algorithm"] == name] for name in (a, b)])
-    tables = [_on_board(grid).assign(board=board) for board, grid in grids_by_board(pair).items()]
+    tables = [_on_board(matrix).assign(board=board) for board, matrix in matrices_by_board(pair).items()]
     if not (tables := [table for table in tables if len(table)]):
         raise StepbenchError(f"{a} and {b} share no scored recording. Choose a dataset that both can count.")
     table = pd.concat(tables, ignore_index=True)
@@ -67,9 +67,9 @@ def paired_differences(results: pd.DataFrame, a: str, b: str) -> pd.DataFrame:
     return table
 
 
-def _on_board(grid: Grid) -> pd.DataFrame:
+def _on_board(matrix: ScoreMatrix) -> pd.DataFrame:
     """The overall tests are one family for Holm's correction, and those in groups another."""
-    shared = grid.where(grid.scored.all(axis=1))
+    shared = matrix.where(matrix.scored.all(axis=1))
     overall: list[dict[str, Any]] = [{"by": "overall", "group": "all"} | row for row in _tests(shared)]
     in_groups: list[dict[str, Any]] = [
         {"by": by, "group": group} | row
@@ -85,25 +85,25 @@ def _on_board(grid: Grid) -> pd.DataFrame:
     return pd.DataFrame([{"p_holm": np.nan} | row for row in overall + in_groups])
 
 
-def _tests(grid: Grid) -> Iterator[dict[str, Any]]:
+def _tests(matrix: ScoreMatrix) -> Iterator[dict[str, Any]]:
     metrics: dict[str, tuple[Any, dict[str, Any]]] = {
-        "mape_pct": (np.abs(grid.error_pct), {}),
+        "mape_pct": (np.abs(matrix.error_pct), {}),
         "false_steps_per_h": (
-            grid.false_steps,
-            {"per": grid.column("duration_s") / 3600, "by_dataset": False},
+            matrix.false_steps,
+            {"per": matrix.column("duration_s") / 3600, "by_dataset": False},
         ),
     }
     for metric, (values, weighting) in metrics.items():
         differences = values[:, :1] - values[:, 1:]
         if recordings := int((~np.isnan(differences)).sum()):
-            both = grid.mean(np.column_stack([values + 0 * differences, differences]), **weighting)
+            both = matrix.mean(np.column_stack([values + 0 * differences, differences]), **weighting)
             low, high = both.interval()[:, 2]
             yield {
                 "metric": metric,
                 **dict(zip(("a", "b", "difference"), both.value, strict=True)),
                 "difference_low": low,
                 "difference_high": high,
-                "p": grid.paired_p(differences, **weighting)[0],
+                "p": matrix.paired_p(differences, **weighting)[0],
                 "recordings": recordings,
                 "subjects": both.subjects[2],
             }

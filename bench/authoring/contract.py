@@ -9,7 +9,7 @@ from ...algorithms import Algorithm, Signal, Steps
 from ...algorithms.core.counting import detect_checked
 from ...datasets import Recording
 from ...datasets.simulator import ring
-from ..execution.packing import Parcel
+from ..execution.packing import PackedAlgorithm
 from ..execution.tasks import describe_failure
 
 RATES_HZ = (12.5, 25.0, 50.0, 100.0, 400.0)
@@ -128,7 +128,7 @@ CHECKS: dict[str, Callable[[Algorithm], str]] = {
 }
 
 
-def run_check(parcel: Parcel, name: str) -> tuple[bool, str]:
+def run_check(parcel: PackedAlgorithm, name: str) -> tuple[bool, str]:
     """Whether the check passed, and what it found."""
     algorithm = None
     try:

@@ -17,11 +17,11 @@ from ..execution import TIME_LIMIT_S
 from ..execution.engine import Execution
 from ..execution.folds import FOLDS, held_out_groups
 from ..execution.plan import Case
-from ..leaderboard.runner import evaluate
+from ..leaderboard.results import evaluate
 from ..leaderboard.selection import Datasets, load_cases, select_datasets
 from ..scoring.boards import board_of
 from ..scoring.leaderboard import scores
-from ..scoring.score_matrix import Grid
+from ..scoring.score_matrix import ScoreMatrix
 
 FALSE_STEP_WEIGHT = 0.01
 """Points of MAPE for each false step an hour: 100 an hour weigh as much as 1%."""
@@ -147,7 +147,7 @@ def _usable_cases(algorithm: Algorithm, datasets: Datasets) -> tuple[str, list[C
 
 
 def _with_objective(results: pd.DataFrame, false_step_weight: float) -> pd.DataFrame:
-    table = scores(Grid.of(results))
+    table = scores(ScoreMatrix.of(results))
     return table.assign(
         objective=table["mape_pct"].fillna(0) + false_step_weight * table["false_steps_per_h"].fillna(0)
     )

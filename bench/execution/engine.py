@@ -14,13 +14,13 @@ from ...datasets._support.errors import StepbenchError
 from ...datasets._support.home import home
 from . import TIME_LIMIT_S, supervisor
 from .cache import Outcome, read_outcome, write_outcome
-from .packing import Parcel
+from .packing import PackedAlgorithm
 from .plan import Assignment, Case, Skipped, assign
-from .tasks import Piece, split_into_pieces
+from .tasks import Portion, split_into_portions
 from .workers import Workers, open_workers
 
 Cells: TypeAlias = dict[tuple[Case, str], Outcome | Skipped]
-_Job: TypeAlias = tuple[Piece, Parcel]
+_Job: TypeAlias = tuple[Portion, PackedAlgorithm]
 
 TRIALS = 4
 MIN_JOBS_FOR_TRIALS = 20
@@ -44,8 +44,8 @@ class Execution:
 
 def count_all(cases: Sequence[Case], algorithms: Sequence[Algorithm], how: Execution) -> Cells:
     """The outcome for each case and algorithm label."""
-    pieces = {
-        (case, whole): split_into_pieces(case.trace, whole_segments=whole)
+    portions = {
+        (case, whole): split_into_portions(case.trace, whole_segments=whole)
         for case in cases
         for whole in (False, True)
     }
@@ -56,15 +56,15 @@ def count_all(cases: Sequence[Case], algorithms: Sequence[Algorithm], how: Execu
             plan = assign(algorithm, cases, workers, use_cache=how.use_cache, time_limit_s=how.time_limit_s)
             assignments.update(((case, label), assignment) for case, assignment in plan.items())
         labels = {
-            (piece, parcel): label
-            for (case, label), parcel in assignments.items()
-            if isinstance(parcel, Parcel)
-            for piece in pieces[case, parcel.has_long_memory]
+            (portion, packed): label
+            for (case, label), packed in assignments.items()
+            if isinstance(packed, PackedAlgorithm)
+            for portion in portions[case, packed.has_long_memory]
         }
         done = _Counter(workers, how, labels).count()
     return {
-        (case, label): _joined([done[piece, to] for piece in pieces[case, to.has_long_memory]])
-        if isinstance(to, Parcel)
+        (case, label): _joined([done[portion, to] for portion in portions[case, to.has_long_memory]])
+        if isinstance(to, PackedAlgorithm)
         else to
         for (case, label), to in assignments.items()
     }
@@ -95,8 +95,8 @@ class _Counter:
         return self.done
 
     def _path(self, job: _Job) -> Path:
-        piece, parcel = job
-        return self.folder / parcel.key / f"{piece.trace.digest}-{piece.first}-{piece.stop}"
+        portion, packed = job
+        return self.folder / packed.key / f"{portion.trace.digest}-{portion.first}-{portion.stop}"
 
     def _give_up_on_the_hopeless(self) -> None:
         """Try each plug-in on a fixed few recordings, lest one that always hangs hold the run for hours."""
@@ -116,22 +116,22 @@ class _Counter:
                 self.done = dict.fromkeys(jobs_of[label], Outcome(None, message=message)) | self.done
 
     def _compute(self, jobs: Iterable[_Job], description: str) -> None:
-        parcels_of = defaultdict(list)
-        for piece, parcel in jobs:
-            if (piece, parcel) not in self.done:
-                parcels_of[piece].append(parcel)
-        if not parcels_of:
+        algorithms_of = defaultdict(list)
+        for portion, packed in jobs:
+            if (portion, packed) not in self.done:
+                algorithms_of[portion].append(packed)
+        if not algorithms_of:
             return
         # The longest go first, so that no worker is left with one at the end.
-        pieces = sorted(parcels_of, key=lambda piece: -piece.duration_s)
-        calls = [(piece, parcels_of[piece], self.how.time_limit_s) for piece in pieces]
+        portions = sorted(algorithms_of, key=lambda portion: -portion.duration_s)
+        calls = [(portion, algorithms_of[portion], self.how.time_limit_s) for portion in portions]
         layout = "{l_bar}{bar}| {elapsed}<{remaining}"
-        total_s = sum(round(piece.duration_s) for piece in pieces)
+        total_s = sum(round(portion.duration_s) for portion in portions)
         with tqdm(desc=description, total=total_s, bar_format=layout, leave=False, disable=None) as progress:
             for number, outcomes in self.workers(supervisor.count, calls):
-                for parcel, outcome in outcomes.items():
-                    self._record((pieces[number], parcel), outcome)
-                progress.update(round(pieces[number].duration_s))
+                for packed, outcome in outcomes.items():
+                    self._record((portions[number], packed), outcome)
+                progress.update(round(portions[number].duration_s))
 
     def _record(self, job: _Job, outcome: Outcome) -> None:
         self.done[job] = replace(outcome, is_fresh=True)

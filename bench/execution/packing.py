@@ -19,7 +19,7 @@ from .cache import read_entry, write_entry
 
 
 @dataclass(frozen=True)
-class Parcel:
+class PackedAlgorithm:
     """All that a task says about an algorithm."""
 
     path: Path
@@ -27,23 +27,23 @@ class Parcel:
     has_long_memory: bool
 
     @classmethod
-    def for_key(cls, key: str, algorithm: Algorithm) -> "Parcel":
+    def for_key(cls, key: str, algorithm: Algorithm) -> "PackedAlgorithm":
         return cls(home() / "algorithms" / key, is_built_in(algorithm), has_long_memory(algorithm))
 
     @property
     def key(self) -> str:
         return self.path.name
 
-    def is_packed(self) -> bool:
+    def is_stored(self) -> bool:
         return read_entry(self.path) is not None
 
-    def store(self, packed: bytes) -> None:
-        write_entry(self.path, packed)
+    def store(self, content: bytes) -> None:
+        write_entry(self.path, content)
 
     def unpack(self) -> Algorithm:
-        if (packed := read_entry(self.path)) is None:
+        if (content := read_entry(self.path)) is None:
             raise OSError(f"cannot read {self.path}")
-        plugin, pickled = pickle.loads(packed)
+        plugin, pickled = pickle.loads(content)
         if plugin:
             _install(plugin)
         algorithm: Algorithm = pickle.loads(pickled)

@@ -19,7 +19,7 @@ from . import supervisor
 from .cache import Outcome, key_of
 from .fingerprint import fingerprint
 from .folds import held_out_groups
-from .packing import Parcel, pack
+from .packing import PackedAlgorithm, pack
 from .tasks import Labelled
 from .workers import Workers
 
@@ -44,7 +44,7 @@ class Skipped:
     reason: str
 
 
-Assignment: TypeAlias = Parcel | Skipped | Outcome
+Assignment: TypeAlias = PackedAlgorithm | Skipped | Outcome
 
 
 def assign(
@@ -69,22 +69,22 @@ def _vendor_count(recording: Recording) -> Outcome | Skipped:
     return Outcome(Steps.total(recording.vendor_steps))
 
 
-def send(algorithm: Algorithm) -> Parcel:
+def send(algorithm: Algorithm) -> PackedAlgorithm:
     try:
-        parcel = Parcel.for_key(fingerprint(algorithm), algorithm)
-        parcel.store(pack(algorithm))
+        packed = PackedAlgorithm.for_key(fingerprint(algorithm), algorithm)
+        packed.store(pack(algorithm))
     except (PicklingError, TypeError) as error:
         raise StepbenchError(
             f"Cannot send {algorithm.label} to the workers: {error}. Create such objects inside detect."
         ) from error
-    return parcel
+    return packed
 
 
 def _unseen_variants(algorithm: Algorithm, cases: Sequence[Case]) -> dict[Case, Assignment]:
     variants = [(send(variant), seen) for variant, seen in algorithm.trained_variants()] if cases else []
     all_saw_it = Skipped("every set of its weights was trained on this subject")
     return {
-        case: next((parcel for parcel, seen in variants if case.recording.fold_group not in seen), all_saw_it)
+        case: next((packed for packed, seen in variants if case.recording.fold_group not in seen), all_saw_it)
         for case in cases
     }
 
@@ -95,23 +95,23 @@ def _fitted_out_of_fold(
     unfitted = send(algorithm)
     no_training = Skipped("fit needs labelled recordings of another subject")
     assignments: dict[Case, Assignment] = dict.fromkeys(cases, no_training)
-    waiting: list[tuple[Parcel, list[Labelled], list[Case]]] = []
+    waiting: list[tuple[PackedAlgorithm, list[Labelled], list[Case]]] = []
     for training, held_out in _folds(cases):
         labels = [
             (t.trace.digest, t.steps, None if t.step_times_s is None else t.step_times_s.tolist())
             for t in training
         ]
-        parcel = Parcel.for_key(key_of(unfitted.key, labels), algorithm)
-        assignments.update(dict.fromkeys(held_out, parcel))
-        if not (use_cache and parcel.is_packed()):
-            waiting.append((parcel, training, held_out))
+        packed = PackedAlgorithm.for_key(key_of(unfitted.key, labels), algorithm)
+        assignments.update(dict.fromkeys(held_out, packed))
+        if not (use_cache and packed.is_stored()):
+            waiting.append((packed, training, held_out))
     fits = workers(supervisor.fit, [(unfitted, training, time_limit_s) for _, training, _ in waiting])
     for number, fitted in tqdm(fits, f"fitting {algorithm.label}", len(waiting), leave=False, disable=None):
-        parcel, _, held_out = waiting[number]
+        packed, _, held_out = waiting[number]
         if isinstance(fitted, Outcome):
             assignments.update(dict.fromkeys(held_out, fitted))
         else:
-            parcel.store(fitted)
+            packed.store(fitted)
     return assignments
 
 

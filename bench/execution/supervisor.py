@@ -10,7 +10,7 @@ from ...datasets._support.errors import StepbenchError
 from . import tasks
 from .cache import Outcome
 from .guard import GuardedProcess, ProcessLostError, over_time
-from .packing import Parcel
+from .packing import PackedAlgorithm
 
 T = TypeVar("T")
 
@@ -22,64 +22,74 @@ class _Supervisor:
 
     def __init__(self) -> None:
         self.shared = GuardedProcess()
-        self.quarantined: dict[Parcel, GuardedProcess] = {}
+        self.quarantined: dict[PackedAlgorithm, GuardedProcess] = {}
 
     def call(
-        self, parcels: Sequence[Parcel], limit_s: float, function: Callable[..., T], *arguments: Any
+        self,
+        algorithms: Sequence[PackedAlgorithm],
+        limit_s: float,
+        function: Callable[..., T],
+        *arguments: Any,
     ) -> T:
-        process = self.quarantined.get(parcels[0], self.shared)
+        process = self.quarantined.get(algorithms[0], self.shared)
         try:
-            if new := [parcel for parcel in parcels if parcel.key not in process.prepared]:
+            if new := [packed for packed in algorithms if packed.key not in process.prepared]:
                 process.call(START_UP_LIMIT_S, tasks.prepare, new)
-                process.prepared.update(parcel.key for parcel in new)
+                process.prepared.update(packed.key for packed in new)
             return process.call(limit_s, function, *arguments)
         except ProcessLostError:
-            if len(parcels) == 1:
-                self.quarantined.setdefault(parcels[0], GuardedProcess())
+            if len(algorithms) == 1:
+                self.quarantined.setdefault(algorithms[0], GuardedProcess())
             raise
 
-    def count(self, piece: tasks.Piece, parcels: Sequence[Parcel], limit_s: float) -> list[Outcome]:
+    def count(
+        self, portion: tasks.Portion, algorithms: Sequence[PackedAlgorithm], limit_s: float
+    ) -> list[Outcome]:
         try:
-            outcomes = self.call(parcels, limit_s * len(parcels), tasks.count_piece, piece, parcels)
+            outcomes = self.call(
+                algorithms, limit_s * len(algorithms), tasks.count_portion, portion, algorithms
+            )
         except ProcessLostError as error:
-            if len(parcels) == 1:
+            if len(algorithms) == 1:
                 return [Outcome(None, message=str(error), lost_process=True)]
-            return [self.count(piece, [parcel], limit_s)[0] for parcel in parcels]
+            return [self.count(portion, [packed], limit_s)[0] for packed in algorithms]
         return [Outcome(None, message=over_time(limit_s)) if o.seconds > limit_s else o for o in outcomes]
 
 
 _by_run: defaultdict[str, defaultdict[int, _Supervisor]] = defaultdict(lambda: defaultdict(_Supervisor))
 
 
-def _supervisor(run_id: str, parcel: Parcel) -> _Supervisor:
-    if not parcel.path.is_file():
+def _supervisor(run_id: str, packed: PackedAlgorithm) -> _Supervisor:
+    if not packed.path.is_file():
         raise StepbenchError(
-            f"A worker cannot read {parcel.path.parents[1]}. Set STEPBENCH_HOME to a folder that every "
+            f"A worker cannot read {packed.path.parents[1]}. Set STEPBENCH_HOME to a folder that every "
             "worker sees at the same path."
         )
     return _by_run[run_id][threading.get_ident()]
 
 
 def count(
-    run_id: str, piece: tasks.Piece, parcels: Sequence[Parcel], limit_s: float
-) -> dict[Parcel, Outcome]:
-    supervisor = _supervisor(run_id, parcels[0])
+    run_id: str, portion: tasks.Portion, algorithms: Sequence[PackedAlgorithm], limit_s: float
+) -> dict[PackedAlgorithm, Outcome]:
+    supervisor = _supervisor(run_id, algorithms[0])
     # Built-in algorithms go in one call, since a call costs as much as many of their counts do.
-    together = [parcel for parcel in parcels if parcel.built_in and parcel not in supervisor.quarantined]
-    calls = [together] * bool(together) + [[parcel] for parcel in parcels if parcel not in together]
+    together = [packed for packed in algorithms if packed.built_in and packed not in supervisor.quarantined]
+    calls = [together] * bool(together) + [[packed] for packed in algorithms if packed not in together]
     return {
-        parcel: outcome
+        packed: outcome
         for call in calls
-        for parcel, outcome in zip(
-            call, supervisor.count(piece, call, limit_s * piece.whole_hours), strict=True
+        for packed, outcome in zip(
+            call, supervisor.count(portion, call, limit_s * portion.whole_hours), strict=True
         )
     }
 
 
-def fit(run_id: str, parcel: Parcel, training: Sequence[tasks.Labelled], limit_s: float) -> bytes | Outcome:
+def fit(
+    run_id: str, packed: PackedAlgorithm, training: Sequence[tasks.Labelled], limit_s: float
+) -> bytes | Outcome:
     hours = max(1.0, sum(labelled.trace.duration_s for labelled in training) / CHUNK_S)
     try:
-        return _supervisor(run_id, parcel).call([parcel], limit_s * hours, tasks.fit, parcel, training)
+        return _supervisor(run_id, packed).call([packed], limit_s * hours, tasks.fit, packed, training)
     except ProcessLostError as error:
         return Outcome(None, message=f"in fit: {error}")
 

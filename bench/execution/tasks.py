@@ -23,11 +23,11 @@ from ...algorithms.core.plugin_file import describe_error, source_file
 from ...datasets._support.arrays import Floats
 from ...datasets._support.stored_trace import StoredTrace
 from .cache import Outcome
-from .packing import Parcel, pack
+from .packing import PackedAlgorithm, pack
 
 
 @dataclass(frozen=True)
-class Piece:
+class Portion:
     """Consecutive chunks of a recording: the unit of work and of the cache."""
 
     trace: StoredTrace
@@ -50,22 +50,22 @@ class Labelled:
     step_times_s: Floats | None
 
 
-def split_into_pieces(trace: StoredTrace, *, whole_segments: bool) -> list[Piece]:
+def split_into_portions(trace: StoredTrace, *, whole_segments: bool) -> list[Portion]:
     """About an hour each, unless the chunks of a segment must be counted in sequence."""
-    pieces: list[Piece] = []
+    portions: list[Portion] = []
     for number, chunk in enumerate(split_into_chunks(trace.segments)):
         first, duration_s = number, chunk.segment.duration_s
         must_follow = whole_segments and math.isfinite(chunk.keep_from_s)
-        if pieces and (must_follow or pieces[-1].duration_s + duration_s <= CHUNK_S):
-            first, duration_s = pieces[-1].first, pieces.pop().duration_s + duration_s
-        pieces.append(Piece(trace, first, number + 1, duration_s))
-    return pieces
+        if portions and (must_follow or portions[-1].duration_s + duration_s <= CHUNK_S):
+            first, duration_s = portions[-1].first, portions.pop().duration_s + duration_s
+        portions.append(Portion(trace, first, number + 1, duration_s))
+    return portions
 
 
 @cache
-def _ready(parcel: Parcel) -> Algorithm:
-    algorithm = parcel.unpack()
-    if parcel.built_in:
+def _ready(packed: PackedAlgorithm) -> Algorithm:
+    algorithm = packed.unpack()
+    if packed.built_in:
         # Late imports and compilation then count toward neither the run time nor the time limit.
         swing = np.outer(np.sin(np.arange(1200) / 8), np.ones(3))
         with suppress(Exception):
@@ -73,31 +73,31 @@ def _ready(parcel: Parcel) -> Algorithm:
     return algorithm
 
 
-def prepare(parcels: Sequence[Parcel]) -> None:
+def prepare(algorithms: Sequence[PackedAlgorithm]) -> None:
     import scipy.signal  # noqa: F401
 
-    for parcel in parcels:
+    for packed in algorithms:
         with suppress(Exception):
-            _ready(parcel)
+            _ready(packed)
 
 
-_loaded: dict[Piece, list[Chunk]] = {}
+_loaded: dict[Portion, list[Chunk]] = {}
 
 
-def count_piece(piece: Piece, parcels: Sequence[Parcel]) -> list[Outcome]:
-    """The latest piece stays loaded, and its signals keep their resampled forms for the next algorithm."""
-    if piece.whole_hours > 1:
-        return [_count(parcel, piece.chunks()) for parcel in parcels]
-    if piece not in _loaded:
+def count_portion(portion: Portion, algorithms: Sequence[PackedAlgorithm]) -> list[Outcome]:
+    """The latest portion stays loaded, and its signals keep their resampled forms for the next algorithm."""
+    if portion.whole_hours > 1:
+        return [_count(packed, portion.chunks()) for packed in algorithms]
+    if portion not in _loaded:
         _loaded.clear()
-        _loaded[piece] = list(piece.chunks())
-    return [_count(parcel, _loaded[piece]) for parcel in parcels]
+        _loaded[portion] = list(portion.chunks())
+    return [_count(packed, _loaded[portion]) for packed in algorithms]
 
 
-def _count(parcel: Parcel, chunks: Iterable[Chunk]) -> Outcome:
+def _count(packed: PackedAlgorithm, chunks: Iterable[Chunk]) -> Outcome:
     algorithm = None
     try:
-        algorithm = _ready(parcel)
+        algorithm = _ready(packed)
         parts, seconds = [], 0.0
         for current, chunk in in_sequence(algorithm, chunks):
             chunk.signal.resampled(algorithm.rate_hz)
@@ -109,11 +109,11 @@ def _count(parcel: Parcel, chunks: Iterable[Chunk]) -> Outcome:
         return Outcome(None, message=describe_failure(error, algorithm))
 
 
-def fit(parcel: Parcel, training: Sequence[Labelled]) -> bytes | Outcome:
+def fit(packed: PackedAlgorithm, training: Sequence[Labelled]) -> bytes | Outcome:
     """The packed, fitted algorithm, or the failure."""
     algorithm = None
     try:
-        algorithm = parcel.unpack()
+        algorithm = packed.unpack()
         examples = [example for labelled in training for example in _examples(labelled, algorithm.rate_hz)]
         fitted = algorithm.fit(examples)  # type: ignore[attr-defined]
         if not isinstance(fitted, Algorithm):

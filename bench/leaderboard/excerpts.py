@@ -11,7 +11,7 @@ from ...datasets._support.arrays import Floats
 from ..execution.cache import Outcome
 from ..execution.engine import Cells
 from ..execution.plan import Case
-from ..scoring.leaderboard import grids_by_board
+from ..scoring.leaderboard import matrices_by_board
 from ..scoring.timing import errors_by_window
 
 EXCERPT_S = 15.0
@@ -32,11 +32,11 @@ def worst_excerpts(results: pd.DataFrame, cases: Sequence[Case], cells: Cells) -
 
 def _worst(results: pd.DataFrame) -> Iterator[tuple[str, str, str]]:
     """On the main board, each algorithm's three largest errors and its most false steps per hour."""
-    grid = next(iter(grids_by_board(results).values()))
-    names = grid.recordings[["dataset", "recording"]].to_numpy()
-    errors_pct = np.where(grid.failed, np.nan, np.abs(grid.error_pct))
-    false_per_s = grid.false_steps / np.maximum(grid.column("duration_s"), 1)
-    for column, algorithm in enumerate(grid.algorithms):
+    matrix = next(iter(matrices_by_board(results).values()))
+    names = matrix.recordings[["dataset", "recording"]].to_numpy()
+    errors_pct = np.where(matrix.failed, np.nan, np.abs(matrix.error_pct))
+    false_per_s = matrix.false_steps / np.maximum(matrix.column("duration_s"), 1)
+    for column, algorithm in enumerate(matrix.algorithms):
         for badness, count in ((errors_pct[:, column], 3), (false_per_s[:, column], 1)):
             for row in np.argsort(-badness, kind="stable")[:count]:
                 if badness[row] > 0:

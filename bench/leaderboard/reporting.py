@@ -15,17 +15,17 @@ from .run_figures import draw_figures
 from .stored_run import Run, load_run
 
 if TYPE_CHECKING:
-    from ...reports.figure import Plate
+    from ...reports.figure import ReportFigure
 
 
-def report(folder: str | Path, *, pdf: bool = False) -> "dict[str, Plate]":
+def report(folder: str | Path, *, pdf: bool = False) -> "dict[str, ReportFigure]":
     """Draw the report in `folder` again from its stored results, and return the figures by name."""
     run = load_run(folder)
     check_output(Path(folder))
     with staged_output(Path(folder), remove_stale=False) as scratch:
-        plates = draw_figures(run, scratch / "figures", pdf=pdf)
-        write_report(run, scratch, list(plates))
-    return plates
+        figures = draw_figures(run, scratch / "figures", pdf=pdf)
+        write_report(run, scratch, list(figures))
+    return figures
 
 
 def write_report(run: Run, folder: Path, figure_names: Sequence[str]) -> None:
@@ -45,13 +45,13 @@ def write_report(run: Run, folder: Path, figure_names: Sequence[str]) -> None:
             sheets["shared_recordings"] = (shared, shared_tables(scores))
         for name, (frame, tables) in sheets.items():
             _write_sheet(frame.assign(board=scores.name), tables, folder / "tables" / f"{scores.name}_{name}")
-    for name, (frame, table) in _dog_sheets(run).items():
+    for name, (frame, table) in _further_sheets(run).items():
         _write_sheet(frame, [table], folder / "tables" / file_stem(name))
 
     page = render_page(
         boards,
         [folder / "figures" / f"{name}.png" for name in figure_names],
-        dog_tables=[table for _, table in _dog_sheets(run).values()],
+        further_tables=[table for _, table in _further_sheets(run).values()],
         excerpts=run._details["excerpts"],
         problems=problem_tables(run.results),
         provenance=run.provenance,
@@ -64,10 +64,10 @@ def _write_sheet(frame: pd.DataFrame, tables: list[Table], stem: Path) -> None:
     write_tables(tables, stem)
 
 
-def _dog_sheets(run: Run) -> dict[str, tuple[pd.DataFrame, Table]]:
+def _further_sheets(run: Run) -> dict[str, tuple[pd.DataFrame, Table]]:
     return {
         stored["name"]: (frame, Table.of(stored["title"], frame, stored["notes"]))
-        for stored in run._details["dog_tables"]
+        for stored in run._details["tables"]
         for frame in [pd.DataFrame(stored["rows"], columns=stored["columns"])]
     }
 

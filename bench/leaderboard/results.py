@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...algorithms import Algorithm, Steps
 from ..execution.cache import Outcome
-from ..execution.engine import Cells
+from ..execution.engine import Cells, Execution, count_all
 from ..execution.plan import Case, Skipped
 from ..scoring.boards import board_of
 from ..scoring.timing import cadence_per_min, errors_by_window, matched_steps
@@ -37,6 +37,11 @@ RESULT_TYPES = {
     "window_error_steps": "float64",
     "matched_steps": "Int64",
 }
+
+
+def evaluate(cases: Sequence[Case], algorithms: Sequence[Algorithm], how: Execution) -> pd.DataFrame:
+    """Count, and give the results table alone."""
+    return results_table(cases, algorithms, count_all(cases, algorithms, how))
 
 
 def results_table(cases: Sequence[Case], algorithms: Sequence[Algorithm], cells: Cells) -> pd.DataFrame:

@@ -15,19 +15,21 @@ from ..execution.cache import key_of, read_entry, write_entry
 from .stored_run import Run
 
 if TYPE_CHECKING:
-    from ...reports.figure import Plate
+    from ...reports.figure import ReportFigure
 
 
-def draw_figures(run: Run, folder: Path, *, pdf: bool = False) -> "dict[str, Plate]":
-    from ...reports.charts import plates_of
+def draw_figures(run: Run, folder: Path, *, pdf: bool = False) -> "dict[str, ReportFigure]":
+    from ...reports.charts import board_figures
 
     boards = run._boards
-    plates = {
-        plate.name: plate for scores in boards for plate in plates_of(scores, in_full=scores is boards[0])
+    figures = {
+        figure.name: figure
+        for scores in boards
+        for figure in board_figures(scores, in_full=scores is boards[0])
     }
-    for plate in plates.values():
-        plate.save(folder, pdf=pdf)
-    return plates
+    for figure in figures.values():
+        figure.save(folder, pdf=pdf)
+    return figures
 
 
 def draw_or_restore_figures(run: Run, folder: Path) -> list[str]:

@@ -4,16 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-import pandas as pd
-
-from ...algorithms import Algorithm
 from ...datasets._support.errors import unknown_name
 from ..execution import TIME_LIMIT_S
 from ..execution.cache import Outcome
 from ..execution.engine import Execution, count_all
 from ..execution.plan import Case
-from ..papers.dog.run_tables import dog_tables
 from .excerpts import worst_excerpts
+from .further_tables import further_tables
 from .output import check_output, staged_output
 from .provenance import provenance_of
 from .reporting import write_report
@@ -57,7 +54,7 @@ def run(
     results = results_table(cases, entries, cells)
     details = {
         "excerpts": worst_excerpts(results, cases, cells),
-        "dog_tables": dog_tables(cases, entries, use_cache=cache),
+        "tables": further_tables(cases, entries, use_cache=cache),
     }
     finished = Run(results, provenance, details)
     if out is not None:
@@ -66,11 +63,6 @@ def run(
             draw = draw_or_restore_figures if cache else draw_figures
             write_report(finished, scratch, list(draw(finished, scratch / "figures")))
     return finished
-
-
-def evaluate(cases: Sequence[Case], algorithms: Sequence[Algorithm], how: Execution) -> pd.DataFrame:
-    """The results table alone."""
-    return results_table(cases, algorithms, count_all(cases, algorithms, how))
 
 
 def _check_groupings(groupings: Sequence[str], cases: Sequence[Case]) -> None:

@@ -62,6 +62,7 @@ def load_run(folder: str | Path) -> Run:
                 f"{folder} has format version {provenance['format_version']}, but this stepbench reads up to "
                 f"{FORMAT_VERSION}. Upgrade stepbench."
             )
+        details.setdefault("tables", details.pop("dog_tables", []))
         results = read_csv(folder / "results.csv", provenance["text_columns"]).astype(RESULT_TYPES)
         expected = sum(dataset["recordings"] for dataset in provenance["datasets"]) * len(
             provenance["algorithms"]

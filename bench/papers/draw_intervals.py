@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...reports.charts import logarithmic
-from ...reports.figure import Plate, new_figure
+from ...reports.figure import ReportFigure, new_figure
 from ...reports.score_tables import TUNED_MARK, marked, records
 from ...reports.style import look, styled
 from .sheet import legend_below
@@ -37,7 +37,7 @@ def tuned_note(table: pd.DataFrame) -> str:
 @styled()
 def scores_by_group(
     name: str, title: str, origin: str, tables: Sequence[pd.DataFrame], caption: str
-) -> Plate:
+) -> ReportFigure:
     """A panel for each table, whose columns start: the group, `algorithm`, the score, `low`, `high`."""
     heights = [table.iloc[:, 0].nunique() * (0.12 + 0.125 * table["algorithm"].nunique()) for table in tables]
     figure = new_figure(title, origin, sum(heights) + 0.55 * len(tables) + 0.4)
@@ -47,7 +47,7 @@ def scores_by_group(
         _draw_scores(axes, table, 1.5 * max(other.iloc[:, 2:5].max().max() for other in alike))
     legend_below(*panels)
     data = pd.concat(tables, ignore_index=True)
-    return Plate(name, figure, data, f"{caption} {bars_note(data)} {origin}.")
+    return ReportFigure(name, figure, data, f"{caption} {bars_note(data)} {origin}.")
 
 
 def _is_rate(table: pd.DataFrame) -> bool:

@@ -15,11 +15,11 @@ from ...datasets._support.arrays import Floats
 from ...reports.boards import origin_of
 from ..execution.engine import Execution
 from ..execution.plan import Case
-from ..leaderboard.runner import evaluate
+from ..leaderboard.results import evaluate
 from ..leaderboard.selection import load_cases, select_algorithms
-from ..scoring.score_matrix import Grid
+from ..scoring.score_matrix import ScoreMatrix
 from ..scoring.statistics import percentile_interval
-from .sheet import Example
+from .sheet import ShownRecording
 
 
 @dataclass(frozen=True)
@@ -60,27 +60,29 @@ class Evidence:
         return replace(self, results=self.results.query(query, engine="python"))
 
     @cached_property
-    def grid(self) -> Grid:
-        return Grid.of(self.results)
+    def matrix(self) -> ScoreMatrix:
+        return ScoreMatrix.of(self.results)
 
     @property
     def recordings(self) -> list[Recording]:
-        return [self.cases[name].recording for name in self.grid.recordings["recording"]]
+        return [self.cases[name].recording for name in self.matrix.recordings["recording"]]
 
     def mean(self, values: ArrayLike, per: ArrayLike = 1.0) -> pd.DataFrame:
         """`values` has a row for each of `recordings`. The result has as many columns as it has."""
-        columns = np.asarray(values, dtype=float).reshape(len(self.grid.recordings), -1)
-        estimate = self.grid.mean(columns, per=np.asarray(per, dtype=float).reshape(-1, 1), by_dataset=False)
+        columns = np.asarray(values, dtype=float).reshape(len(self.matrix.recordings), -1)
+        estimate = self.matrix.mean(
+            columns, per=np.asarray(per, dtype=float).reshape(-1, 1), by_dataset=False
+        )
         return pd.DataFrame(np.vstack([estimate.value, estimate.draws]))
 
     def by_algorithm(self, values: Floats, per: ArrayLike = 1.0) -> pd.DataFrame:
-        return self.mean(values, per).set_axis(self.grid.algorithms, axis="columns")
+        return self.mean(values, per).set_axis(self.matrix.algorithms, axis="columns")
 
     def mape_pct(self) -> pd.DataFrame:
-        return self.by_algorithm(np.abs(self.grid.error_pct))
+        return self.by_algorithm(np.abs(self.matrix.error_pct))
 
     def false_steps_per_h(self) -> pd.DataFrame:
-        return self.by_algorithm(self.grid.false_steps, self.grid.column("duration_s") / 3600)
+        return self.by_algorithm(self.matrix.false_steps, self.matrix.column("duration_s") / 3600)
 
     def summary(
         self, by: str, score: Callable[["Evidence"], pd.DataFrame], name: str, algorithms: Sequence[str]
@@ -101,14 +103,14 @@ class Evidence:
 
     def typical(self, algorithm: str) -> str:
         """The recording with the algorithm's median absolute error; of two middle ones, the worse."""
-        errors_pct = np.abs(self.grid.error_pct[:, self.grid.algorithms.index(algorithm)])
-        ranked = self.grid.recordings.assign(error_pct=errors_pct).dropna(subset="error_pct")
+        errors_pct = np.abs(self.matrix.error_pct[:, self.matrix.algorithms.index(algorithm)])
+        ranked = self.matrix.recordings.assign(error_pct=errors_pct).dropna(subset="error_pct")
         return str(ranked.sort_values(["error_pct", "recording"])["recording"].iloc[len(ranked) // 2])
 
-    def example(self, name: str, algorithms: Sequence[str], rule: str) -> Example:
+    def example(self, name: str, algorithms: Sequence[str], rule: str) -> ShownRecording:
         case = self.cases[name]
         steps = {algorithm: staged(algorithm, case.recording) for algorithm in algorithms}
-        return Example(case.dataset.name, case.dataset.simulated, name, rule, steps, case.true_times_s)
+        return ShownRecording(case.dataset.name, case.dataset.simulated, name, rule, steps, case.true_times_s)
 
 
 def gather(samples: Sequence[Sample], algorithms: Sequence[str], how: Execution) -> dict[Sample, Evidence]:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...datasets._support.errors import unknown_name
-from ...reports.figure import Plate
+from ...reports.figure import ReportFigure
 from ...reports.table import Table, write_tables
 from ...reports.text import write_csv
 from ..execution.engine import Execution
@@ -32,19 +32,19 @@ from .verdicts import Claims, judge
 class _Paper:
     samples: Sequence[Sample]
     algorithms: Sequence[str]
-    plates: Callable[[Mapping[Sample, Evidence]], Iterable[Plate]]
+    draw_all: Callable[[Mapping[Sample, Evidence]], Iterable[ReportFigure]]
     claims: Claims
 
 
 _PAPERS = {
     "esprit": _Paper(
-        esprit_claims.SAMPLES, esprit_claims.ALGORITHMS, esprit_figures.plates, esprit_claims.CLAIMS
+        esprit_claims.SAMPLES, esprit_claims.ALGORITHMS, esprit_figures.draw_all, esprit_claims.CLAIMS
     ),
-    "ring": _Paper(ring_claims.SAMPLES, ring_claims.ALGORITHMS, ring_figures.plates, ring_claims.CLAIMS),
+    "ring": _Paper(ring_claims.SAMPLES, ring_claims.ALGORITHMS, ring_figures.draw_all, ring_claims.CLAIMS),
     "dog": _Paper(
         collar_evidence.SAMPLES,
         DOG_METHODS,
-        dog_figures.plates,
+        dog_figures.draw_all,
         {**collar_cadence_claims.CLAIMS, **collar_pipeline_claims.CLAIMS},
     ),
 }
@@ -52,9 +52,9 @@ _PAPERS = {
 
 @dataclass(frozen=True, eq=False)
 class Figures:
-    """Plates and tables, by the names of their files."""
+    """Figures and tables, by the names of their files."""
 
-    plates: dict[str, Plate] = field(default_factory=dict)
+    plates: dict[str, ReportFigure] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     formatted: dict[str, list[Table]] = field(default_factory=dict)
     """The same tables, ready to print."""
@@ -85,7 +85,7 @@ def figures(
     for paper in (paper for name, paper in _PAPERS.items() if name in names):
         evidence = gather(paper.samples, paper.algorithms, Execution(jobs=jobs, use_cache=cache))
         unfetched |= {sample.dataset for sample in paper.samples if sample not in evidence}
-        made.plates.update((plate.name, settled(plate)) for plate in paper.plates(evidence))
+        made.plates.update((drawn.name, settled(drawn)) for drawn in paper.draw_all(evidence))
         verdicts.append(judge(paper.claims, evidence))
     if "esprit" in names:
         made.tables["esprit_subjects"], subjects = esprit_figures.subjects()
@@ -106,8 +106,8 @@ def figures(
 
 def _write(made: Figures, out: Path) -> None:
     with staged_output(out, remove_stale=False) as scratch:
-        for plate in made.plates.values():
-            plate.save(scratch)
+        for drawn in made.plates.values():
+            drawn.save(scratch)
         for name, table in made.tables.items():
             write_csv(table, scratch / f"{name}.csv")
             write_tables(made.formatted[name], scratch / name)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ...algorithms import Steps
 from ...datasets._support.arrays import Bools, Floats
 from ...reports.boards import origin_of
-from ...reports.figure import Plate, new_figure
+from ...reports.figure import ReportFigure, new_figure
 from ...reports.score_tables import TUNED_MARK
 from ...reports.style import BLACK, GREY, styled
 
@@ -21,7 +21,7 @@ SHADE = "#e4e4e4"
 
 
 @dataclass(frozen=True, eq=False)
-class Example:
+class ShownRecording:
     """One recording, the `rule` that chose it, and each algorithm's steps with their stages."""
 
     dataset: str
@@ -37,7 +37,7 @@ class Example:
 
 
 class Sheet:
-    """Whatever is drawn through it becomes rows of the plate's data, named as in the legend."""
+    """Whatever is drawn through it becomes rows of the figure's data, named as in the legend."""
 
     def __init__(self, title: str, origin: str, height_in: float) -> None:
         self.figure, self._origin = new_figure(title, origin, height_in), origin
@@ -83,7 +83,7 @@ class Sheet:
         for edge, places in zip(("start", "stop"), pairs.T, strict=True):
             self.keep(axes, f"{series}: {edge}", places, np.full(len(places), np.nan))
 
-    def plate(self, name: str, caption: str) -> Plate:
+    def finished(self, name: str, caption: str) -> ReportFigure:
         tables = [
             pd.DataFrame(
                 {
@@ -98,7 +98,9 @@ class Sheet:
             for axes, series, x, y in self._series
         ]
         self.figure.align_ylabels()
-        return Plate(name, self.figure, pd.concat(tables, ignore_index=True), f"{caption} {self._origin}.")
+        return ReportFigure(
+            name, self.figure, pd.concat(tables, ignore_index=True), f"{caption} {self._origin}."
+        )
 
 
 def _x_label(axes: Axes) -> str:
@@ -108,12 +110,12 @@ def _x_label(axes: Axes) -> str:
 
 
 @styled()
-def settled(plate: Plate) -> Plate:
+def settled(drawn: ReportFigure) -> ReportFigure:
     """Lay the figure out once. Each format that is saved would otherwise do so again, and draw it twice."""
-    if engine := plate.figure.get_layout_engine():
-        engine.execute(plate.figure)
-        plate.figure.set_layout_engine(None)
-    return plate
+    if engine := drawn.figure.get_layout_engine():
+        engine.execute(drawn.figure)
+        drawn.figure.set_layout_engine(None)
+    return drawn
 
 
 def legend_beside(*panels: Axes) -> None:

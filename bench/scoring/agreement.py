@@ -5,64 +5,64 @@ import pandas as pd
 
 from ...datasets._support.arrays import Floats
 from .breakdown import groups
-from .score_matrix import Grid
+from .score_matrix import ScoreMatrix
 from .statistics import ALPHA, bland_altman, icc_agreement
 
 EQUIVALENCE_MARGIN_PCT = 10.0
 
 
-def agreement(grid: Grid) -> pd.DataFrame:
+def agreement(matrix: ScoreMatrix) -> pd.DataFrame:
     """One row for each dataset and algorithm. Pooling datasets would inflate the ICC by their range."""
-    tables = [_in_one_dataset(part).assign(dataset=dataset) for dataset, part in groups(grid, "dataset")]
+    tables = [_in_one_dataset(part).assign(dataset=dataset) for dataset, part in groups(matrix, "dataset")]
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
 
-def _in_one_dataset(grid: Grid) -> pd.DataFrame:
+def _in_one_dataset(matrix: ScoreMatrix) -> pd.DataFrame:
     # Two one-sided tests at ALPHA pass exactly when the 1 - 2 ALPHA interval lies within the margin.
-    low, high = grid.mean(grid.error_pct).interval(1 - 2 * ALPHA)
+    low, high = matrix.mean(matrix.error_pct).interval(1 - 2 * ALPHA)
     within = np.maximum(np.abs(low), np.abs(high)) < EQUIVALENCE_MARGIN_PCT
     table = pd.DataFrame(
         {
-            "algorithm": grid.algorithms,
+            "algorithm": matrix.algorithms,
             "signed_low_90_pct": low,
             "signed_high_90_pct": high,
             "equivalent": np.where(np.isnan(low), "too few subjects", np.where(within, "yes", "no")),
-            **_timing(grid),
+            **_timing(matrix),
         }
     )
     limits = {}
-    for column, errors in enumerate(grid.error_steps.T):
+    for column, errors in enumerate(matrix.error_steps.T):
         if (known := ~np.isnan(errors)).any():
-            true = grid.true_steps[known, 0]
+            true = matrix.true_steps[known, 0]
             icc = icc_agreement(np.column_stack([true, true + errors[known]]))
             limits[column] = (*bland_altman(errors[known]), icc)
     names = ["bias_steps", "lower_limit_steps", "upper_limit_steps", "icc"]
     return table.join(pd.DataFrame.from_dict(limits, orient="index", columns=names), how="inner")
 
 
-def _timing(grid: Grid) -> dict[str, Floats]:
+def _timing(matrix: ScoreMatrix) -> dict[str, Floats]:
     def pooled(values: Floats, per: Floats) -> Floats:
-        return grid.mean(values, per=per, resample=False).value
+        return matrix.mean(values, per=per, resample=False).value
 
-    matched, counted = grid.cells["matched_steps"], grid.true_steps + grid.error_steps
+    matched, counted = matrix.cells["matched_steps"], matrix.true_steps + matrix.error_steps
     return {
-        "window_error_pct": 100 * pooled(grid.cells["window_error_steps"], grid.true_steps),
+        "window_error_pct": 100 * pooled(matrix.cells["window_error_steps"], matrix.true_steps),
         "precision": pooled(matched, counted),
-        "recall": pooled(matched, grid.true_steps),
-        "f1": pooled(2 * matched, counted + grid.true_steps),
+        "recall": pooled(matched, matrix.true_steps),
+        "f1": pooled(2 * matched, counted + matrix.true_steps),
     }
 
 
-def error_points(grid: Grid) -> pd.DataFrame:
+def error_points(matrix: ScoreMatrix) -> pd.DataFrame:
     """For a Bland-Altman plot: each recording's error, beside its algorithm's bias and limits."""
     tables = []
     for algorithm, errors_pct, errors in zip(
-        grid.algorithms, grid.error_pct.T, grid.error_steps.T, strict=True
+        matrix.algorithms, matrix.error_pct.T, matrix.error_steps.T, strict=True
     ):
         if (known := ~np.isnan(errors)).any():
             bias, lower, upper = bland_altman(errors_pct[known])
             points = {
-                "mean_steps": grid.true_steps[known, 0] + errors[known] / 2,
+                "mean_steps": matrix.true_steps[known, 0] + errors[known] / 2,
                 "error_pct": errors_pct[known],
             }
             limits = {"bias_pct": bias, "lower_limit_pct": lower, "upper_limit_pct": upper}

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ...datasets._support.errors import unknown_name
-from .leaderboard import grids_by_board, scores
-from .score_matrix import Grid
+from .leaderboard import matrices_by_board, scores
+from .score_matrix import ScoreMatrix
 
 STANDARD_GROUPINGS = ("dataset", "position", "speed_kmh", "cadence_band", "activity")
 SPEED_STEP_KMH = 0.5
@@ -34,18 +34,18 @@ def group_labels(recordings: pd.DataFrame, by: str) -> pd.Series:
     return column.map(str, na_action="ignore") if column.dtype == object else column
 
 
-def groups(grid: Grid, by: str) -> Iterator[tuple[Any, Grid]]:
+def groups(matrix: ScoreMatrix, by: str) -> Iterator[tuple[Any, ScoreMatrix]]:
     """The groups that have a scored recording, in their natural order."""
-    labels = group_labels(grid.recordings, by)
+    labels = group_labels(matrix.recordings, by)
     for label in (
-        labels.iloc[np.flatnonzero(grid.scored.any(axis=1))].dropna().drop_duplicates().sort_values()
+        labels.iloc[np.flatnonzero(matrix.scored.any(axis=1))].dropna().drop_duplicates().sort_values()
     ):
-        yield label, grid.where((labels == label).fillna(False))
+        yield label, matrix.where((labels == label).fillna(False))
 
 
-def breakdown(grid: Grid, by: str) -> pd.DataFrame:
+def breakdown(matrix: ScoreMatrix, by: str) -> pd.DataFrame:
     """`scores` for each group, which the column `group` names. Empty if no recording has one."""
-    tables = [scores(part).assign(group=label) for label, part in groups(grid, by)]
+    tables = [scores(part).assign(group=label) for label, part in groups(matrix, by)]
     if not tables:
         return pd.DataFrame()
     table = pd.concat(tables, ignore_index=True)
@@ -54,5 +54,7 @@ def breakdown(grid: Grid, by: str) -> pd.DataFrame:
 
 def error_table(results: pd.DataFrame, by: str) -> pd.DataFrame:
     """RMSE, MAPE, signed error and false steps per hour for each board, algorithm and value of `by`."""
-    tables = [breakdown(grid, by).assign(board=board) for board, grid in grids_by_board(results).items()]
+    tables = [
+        breakdown(matrix, by).assign(board=board) for board, matrix in matrices_by_board(results).items()
+    ]
     return pd.concat(tables, ignore_index=True).rename(columns={"group": by})

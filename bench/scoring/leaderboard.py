@@ -6,73 +6,73 @@ import numpy as np
 import pandas as pd
 
 from ...reports.boards import BOARDS
-from .score_matrix import Grid
+from .score_matrix import ScoreMatrix
 from .statistics import ALPHA, holm, smallest_sign_flip_p
 
 
-def scores(grid: Grid) -> pd.DataFrame:
+def scores(matrix: ScoreMatrix) -> pd.DataFrame:
     """One row for each algorithm. `complete` means that it skipped no recording that another scored."""
-    mape, false_steps = grid.mape_pct(), grid.false_steps_per_h()
+    mape, false_steps = matrix.mape_pct(), matrix.false_steps_per_h()
     mape_low, mape_high = mape.interval()
     false_low, false_high = false_steps.interval()
-    recordings = grid.scored.sum(axis=0)
+    recordings = matrix.scored.sum(axis=0)
     return pd.DataFrame(
         {
-            "algorithm": grid.algorithms,
+            "algorithm": matrix.algorithms,
             "mape_pct": mape.value,
             "mape_low_pct": mape_low,
             "mape_high_pct": mape_high,
-            "signed_error_pct": grid.mean(grid.error_pct, resample=False).value,
-            "rmse_steps": np.sqrt(grid.mean(grid.error_steps**2, by_dataset=False, resample=False).value),
+            "signed_error_pct": matrix.mean(matrix.error_pct, resample=False).value,
+            "rmse_steps": np.sqrt(matrix.mean(matrix.error_steps**2, by_dataset=False, resample=False).value),
             "false_steps_per_h": false_steps.value,
             "false_steps_low_per_h": false_low,
             "false_steps_high_per_h": false_high,
             "recordings": recordings,
-            "walks": (~np.isnan(grid.error_steps)).sum(axis=0),
+            "walks": (~np.isnan(matrix.error_steps)).sum(axis=0),
             "subjects": mape.subjects,
-            "failed": grid.failed.sum(axis=0),
-            "complete": (recordings == grid.scored.any(axis=1).sum()) & (recordings > 0),
-            "tuned_here": (grid.scored & (grid.cells["tuned_here"] == 1)).any(axis=0),
+            "failed": matrix.failed.sum(axis=0),
+            "complete": (recordings == matrix.scored.any(axis=1).sum()) & (recordings > 0),
+            "tuned_here": (matrix.scored & (matrix.cells["tuned_here"] == 1)).any(axis=0),
         }
     )
 
 
-def ranked(grid: Grid, *, with_ties: bool = True) -> pd.DataFrame:
+def ranked(matrix: ScoreMatrix, *, with_ties: bool = True) -> pd.DataFrame:
     """`scores` from best to worst, with a rank for the complete entries and those each is tied with."""
-    table = scores(grid)
+    table = scores(matrix)
     eligible = table["complete"] & table["mape_pct"].notna()
     table.insert(0, "rank", table["mape_pct"].where(eligible).round(9).rank(method="min").astype("Int64"))
-    table["tied_with"] = _ties(grid, list(np.flatnonzero(eligible))) if with_ties else None
+    table["tied_with"] = _ties(matrix, list(np.flatnonzero(eligible))) if with_ties else None
     order = ["rank", "complete", "mape_pct", "false_steps_per_h", "algorithm"]
     return table.sort_values(order, ascending=[True, False, True, True, True], ignore_index=True)
 
 
-def _ties(grid: Grid, contenders: list[int]) -> list[str] | None:
+def _ties(matrix: ScoreMatrix, contenders: list[int]) -> list[str] | None:
     """For each algorithm, the others that no paired test tells it from, after Holm's correction.
 
     None where there are so few subjects that not even a difference in all of them would be significant.
     """
     pairs = list(combinations(contenders, 2))
-    errors = np.abs(grid.error_pct)
-    if not pairs or len(pairs) * smallest_sign_flip_p(len(grid.by_subject(errors)[0])) >= ALPHA:
+    errors = np.abs(matrix.error_pct)
+    if not pairs or len(pairs) * smallest_sign_flip_p(len(matrix.by_subject(errors)[0])) >= ALPHA:
         return None
     firsts, seconds = np.array(pairs).T
-    p_values = holm(grid.paired_p(errors[:, firsts] - errors[:, seconds]))
-    tied: list[list[str]] = [[] for _ in grid.algorithms]
+    p_values = holm(matrix.paired_p(errors[:, firsts] - errors[:, seconds]))
+    tied: list[list[str]] = [[] for _ in matrix.algorithms]
     for first, second in np.array(pairs)[p_values >= ALPHA]:
-        tied[first].append(grid.algorithms[second])
-        tied[second].append(grid.algorithms[first])
+        tied[first].append(matrix.algorithms[second])
+        tied[second].append(matrix.algorithms[first])
     return ["; ".join(names) for names in tied]
 
 
-def grids_by_board(results: pd.DataFrame) -> dict[str, Grid]:
-    """A grid for each board that has results, the most telling first."""
+def matrices_by_board(results: pd.DataFrame) -> dict[str, ScoreMatrix]:
+    """A matrix for each board that has results, the most telling first."""
     present = set(results["board"])
-    return {board: Grid.of(results[results["board"] == board]) for board in BOARDS if board in present}
+    return {board: ScoreMatrix.of(results[results["board"] == board]) for board in BOARDS if board in present}
 
 
-def board_table(board: str, grid: Grid, *, with_ties: bool = True) -> pd.DataFrame:
-    table = ranked(grid, with_ties=with_ties and BOARDS[board].has_ranks)
+def board_ranking(board: str, matrix: ScoreMatrix, *, with_ties: bool = True) -> pd.DataFrame:
+    table = ranked(matrix, with_ties=with_ties and BOARDS[board].has_ranks)
     if not BOARDS[board].has_ranks:
         table["rank"] = pd.array([None] * len(table), dtype="Int64")
     return table.assign(board=board, simulated=BOARDS[board].simulated)
@@ -80,15 +80,15 @@ def board_table(board: str, grid: Grid, *, with_ties: bool = True) -> pd.DataFra
 
 def leaderboard(results: pd.DataFrame) -> pd.DataFrame:
     """The scores of every board, one below the other. The `board` column tells them apart."""
-    return pd.concat([board_table(*item) for item in grids_by_board(results).items()], ignore_index=True)
+    return pd.concat([board_ranking(*item) for item in matrices_by_board(results).items()], ignore_index=True)
 
 
-def on_shared_recordings(grid: Grid) -> dict[str, pd.DataFrame]:
+def on_shared_recordings(matrix: ScoreMatrix) -> dict[str, pd.DataFrame]:
     """For each algorithm that skipped some recordings: all that cover its own, ranked on those."""
-    totals, everything = grid.scored.sum(axis=0), grid.scored.any(axis=1).sum()
+    totals, everything = matrix.scored.sum(axis=0), matrix.scored.any(axis=1).sum()
     tables = {
-        algorithm: ranked(grid.where(grid.scored[:, column]), with_ties=False)
-        for column, algorithm in enumerate(grid.algorithms)
+        algorithm: ranked(matrix.where(matrix.scored[:, column]), with_ties=False)
+        for column, algorithm in enumerate(matrix.algorithms)
         if 0 < totals[column] < everything
     }
     return {algorithm: table[table["complete"]] for algorithm, table in tables.items()}

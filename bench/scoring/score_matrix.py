@@ -27,7 +27,7 @@ class Estimate:
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class ScoreMatrix:
     recordings: pd.DataFrame
     algorithms: list[str]
     cells: dict[str, Floats]
@@ -42,18 +42,18 @@ class Grid:
         values = {name: results[name] for name in _PER_CELL}
         values |= {status: results["status"] == status for status in ("ok", "failed")}
         cells = {name: np.full((len(recordings), len(algorithms)), np.nan) for name in values}
-        for name, matrix in cells.items():
-            matrix[rows, columns] = values[name].to_numpy(dtype=float, na_value=np.nan)
+        for name, cell_values in cells.items():
+            cell_values[rows, columns] = values[name].to_numpy(dtype=float, na_value=np.nan)
         # Recordings without a subject may all be of one person, and count as such.
         subjects = recordings.groupby(["dataset", "subject"], dropna=False).ngroup().to_numpy()
         return cls(
             recordings, list(algorithms), cells, subjects, pd.factorize(recordings["dataset"], sort=True)[0]
         )
 
-    def where(self, keep: ArrayLike) -> "Grid":
+    def where(self, keep: ArrayLike) -> "ScoreMatrix":
         rows = np.asarray(keep, dtype=bool)
-        cells = {name: matrix[rows] for name, matrix in self.cells.items()}
-        return Grid(
+        cells = {name: values[rows] for name, values in self.cells.items()}
+        return ScoreMatrix(
             self.recordings[rows], self.algorithms, cells, self.subject_ids[rows], self.dataset_ids[rows]
         )
 

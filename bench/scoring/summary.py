@@ -9,8 +9,8 @@ from ...reports.boards import BOARDS, BoardScores
 from ...reports.score_tables import records
 from .agreement import agreement, error_points
 from .breakdown import STANDARD_GROUPINGS, breakdown, group_labels, groups
-from .leaderboard import board_table, grids_by_board, on_shared_recordings
-from .score_matrix import Grid
+from .leaderboard import board_ranking, matrices_by_board, on_shared_recordings
+from .score_matrix import ScoreMatrix
 from .statistics import MIN_SUBJECTS
 from .timing import MATCH_TOLERANCE_S, WINDOW_S
 
@@ -19,51 +19,59 @@ def summarise(
     results: pd.DataFrame, provenance: Mapping[str, Any], group_by: Sequence[str]
 ) -> list[BoardScores]:
     lags_s = {dataset["name"]: dataset["label_lag_s"] for dataset in provenance["datasets"]}
-    return [_board_scores(name, grid, group_by, lags_s) for name, grid in grids_by_board(results).items()]
+    return [
+        _board_scores(name, matrix, group_by, lags_s) for name, matrix in matrices_by_board(results).items()
+    ]
 
 
-def _board_scores(name: str, grid: Grid, group_by: Sequence[str], lags_s: Mapping[str, float]) -> BoardScores:
-    datasets = list(grid.recordings["dataset"].unique())
-    by_size = ["size"] if name.startswith("dog") and "size" in grid.recordings else []
-    breakdowns = {by: breakdown(grid, by) for by in dict.fromkeys([*STANDARD_GROUPINGS, *by_size, *group_by])}
-    leaderboard, shared = board_table(name, grid), on_shared_recordings(grid)
+def _board_scores(
+    name: str, matrix: ScoreMatrix, group_by: Sequence[str], lags_s: Mapping[str, float]
+) -> BoardScores:
+    datasets = list(matrix.recordings["dataset"].unique())
+    by_size = ["size"] if name.startswith("dog") and "size" in matrix.recordings else []
+    breakdowns = {
+        by: breakdown(matrix, by) for by in dict.fromkeys([*STANDARD_GROUPINGS, *by_size, *group_by])
+    }
+    leaderboard, shared = board_ranking(name, matrix), on_shared_recordings(matrix)
     return BoardScores(
         name=name,
         datasets=datasets,
         leaderboard=leaderboard,
-        notes=list(_notes(name, grid, leaderboard, shared)),
+        notes=list(_notes(name, matrix, leaderboard, shared)),
         shared=shared,
         breakdowns={by: table for by, table in breakdowns.items() if len(table)},
-        breakdown_datasets={by: _datasets_with(grid, by) for by in breakdowns},
-        filtered=_filtered(name, grid),
-        agreement=agreement(grid),
+        breakdown_datasets={by: _datasets_with(matrix, by) for by in breakdowns},
+        filtered=_filtered(name, matrix),
+        agreement=agreement(matrix),
         agreement_notes=[_agreement_note({dataset: lags_s[dataset] for dataset in datasets})],
-        error_points=error_points(grid),
-        run_times=_run_times(grid),
+        error_points=error_points(matrix),
+        run_times=_run_times(matrix),
     )
 
 
-def _datasets_with(grid: Grid, by: str) -> list[str]:
-    has_group = group_labels(grid.recordings, by).notna() & (grid.true_steps[:, 0] > 0)
-    return list(grid.recordings.loc[has_group, "dataset"].unique())
+def _datasets_with(matrix: ScoreMatrix, by: str) -> list[str]:
+    has_group = group_labels(matrix.recordings, by).notna() & (matrix.true_steps[:, 0] > 0)
+    return list(matrix.recordings.loc[has_group, "dataset"].unique())
 
 
-def _filtered(name: str, grid: Grid) -> dict[tuple[str, str], pd.DataFrame]:
-    parts = {(str(dataset), ""): part for dataset, part in groups(grid, "dataset")}
-    for dataset, whole in [("", grid), *((key[0], part) for key, part in parts.items())]:
+def _filtered(name: str, matrix: ScoreMatrix) -> dict[tuple[str, str], pd.DataFrame]:
+    parts = {(str(dataset), ""): part for dataset, part in groups(matrix, "dataset")}
+    for dataset, whole in [("", matrix), *((key[0], part) for key, part in parts.items())]:
         parts |= {(dataset, str(position)): part for position, part in groups(whole, "position")}
-    return {key: board_table(name, part, with_ties=False) for key, part in parts.items()}
+    return {key: board_ranking(name, part, with_ties=False) for key, part in parts.items()}
 
 
-def _run_times(grid: Grid) -> pd.DataFrame:
-    per_hour = pd.DataFrame(3600 * grid.cells["seconds"], columns=grid.algorithms).div(
-        grid.column("duration_s")
+def _run_times(matrix: ScoreMatrix) -> pd.DataFrame:
+    per_hour = pd.DataFrame(3600 * matrix.cells["seconds"], columns=matrix.algorithms).div(
+        matrix.column("duration_s")
     )
     medians = per_hour.dropna(axis=1, how="all").median().sort_values()
     return pd.DataFrame({"algorithm": medians.index, "seconds_per_h": medians.to_numpy()})
 
 
-def _notes(name: str, grid: Grid, board: pd.DataFrame, shared: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+def _notes(
+    name: str, matrix: ScoreMatrix, board: pd.DataFrame, shared: Mapping[str, pd.DataFrame]
+) -> Iterator[str]:
     if BOARDS[name].remark:
         yield BOARDS[name].remark
     if board["tied_with"].any():
@@ -76,7 +84,7 @@ def _notes(name: str, grid: Grid, board: pd.DataFrame, shared: Mapping[str, pd.D
         yield f"No recording here could be scored for: {', '.join(absent)}."
     if board["failed"].any():
         yield "A failure counts as 0 steps where there are true ones, and is left out of the false steps."
-    walks = grid.recordings[grid.true_steps[:, 0] > 0]
+    walks = matrix.recordings[matrix.true_steps[:, 0] > 0]
     subjects = walks.groupby("dataset")["subject"].nunique(dropna=False)
     if 0 < subjects.sum() < MIN_SUBJECTS:
         yield f"Too few subjects for intervals or tests: {subjects.sum()} known, {MIN_SUBJECTS} needed."

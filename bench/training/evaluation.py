@@ -16,7 +16,7 @@ TIMING_TOLERANCE_S = 0.1
 _CLOCK_OFFSETS_S = np.linspace(-0.3, 0.3, 25)
 
 
-def evaluate(folder: Path, datasets: Sequence[Dataset]) -> pd.DataFrame:
+def model_card(folder: Path, datasets: Sequence[Dataset]) -> pd.DataFrame:
     """One row for each part of the data and measure, with the out-of-fold and dataset-left-out figures."""
     counts = pd.DataFrame(row for dataset in datasets for row in _counted(folder, dataset))
     table: dict[tuple[str, str, int], dict[str, float]] = {}

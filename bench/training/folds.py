@@ -11,7 +11,7 @@ FOLDS = ("fold-1", "fold-2", "fold-3")
 SPLIT_DATASETS = tuple(name for name in DATASETS if name not in FOLD_OF_DATASET)
 
 
-def held_out_groups(groups: dict[str, Collection[str]]) -> dict[str, frozenset[str]]:
+def groups_kept_from_models(groups: dict[str, Collection[str]]) -> dict[str, frozenset[str]]:
     """For each model, the fold groups kept from it, given the fold groups of each dataset."""
     held_out: dict[str, set[str]] = {model: set() for model in ("all", *FOLDS)}
     for dataset, own_groups in groups.items():

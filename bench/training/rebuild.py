@@ -13,8 +13,8 @@ from ...datasets import get_dataset
 from ...datasets._support.errors import StepbenchError
 from ..execution.guard import ONE_THREAD
 from .clips import clips_of
-from .evaluation import evaluate
-from .folds import DATASETS, held_out_groups
+from .evaluation import model_card
+from .folds import DATASETS, groups_kept_from_models
 from .synthetic import synthetic_clips
 
 UPDATES = 19_000
@@ -27,7 +27,7 @@ def train(out: str | Path, *, updates: int = UPDATES, seed: int = 0, jobs: int |
     datasets = [get_dataset(name) for name in DATASETS]
     if missing := " ".join(dataset.name for dataset in datasets if not dataset.is_ready()):
         raise StepbenchError(f"Training needs datasets that are not fetched. Run: stepbench fetch {missing}")
-    held_out = held_out_groups(
+    held_out = groups_kept_from_models(
         {dataset.name: [recording.fold_group for recording in dataset.recordings()] for dataset in datasets}
     )
     folder = Path(out).expanduser()
@@ -39,7 +39,7 @@ def train(out: str | Path, *, updates: int = UPDATES, seed: int = 0, jobs: int |
         ]
         for task in tqdm(as_completed(tasks), "training", len(tasks), unit="model", disable=None):
             task.result()
-    figures = evaluate(folder, datasets)
+    figures = model_card(folder, datasets)
     figures.to_csv(folder / "figures.csv", index=False, float_format="%.2f")
     return figures
 

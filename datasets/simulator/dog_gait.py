@@ -16,7 +16,7 @@ HARMONICS = 8
 
 
 @dataclass(frozen=True)
-class Gait:
+class DogGait:
     """Amplitudes are of the stride frequency's first `HARMONICS` multiples."""
 
     stride_hz: float
@@ -32,7 +32,7 @@ class Gait:
 
 # Walk and trot follow the gentle walking and the running of `dog-collar`; the others are extrapolated.
 GAITS = {
-    "walk": Gait(
+    "walk": DogGait(
         stride_hz=1.3,
         footfalls_per_stride=2,
         vertical_g=(0.03, 0.14, 0.03, 0.16, 0.02, 0.08, 0.02, 0.06),
@@ -41,7 +41,7 @@ GAITS = {
         sideways_g=0.06,
         swing_deg=5.0,
     ),
-    "trot": Gait(
+    "trot": DogGait(
         stride_hz=2.2,
         footfalls_per_stride=2,
         vertical_g=(0.11, 1.29, 0.11, 0.51, 0.09, 0.26, 0.07, 0.14),
@@ -50,7 +50,7 @@ GAITS = {
         sideways_g=0.12,
         swing_deg=6.0,
     ),
-    "canter": Gait(
+    "canter": DogGait(
         stride_hz=2.65,
         footfalls_per_stride=1,
         vertical_g=(1.20, 0.75, 0.30, 0.15, 0.08, 0.04, 0.0, 0.0),
@@ -59,7 +59,7 @@ GAITS = {
         sideways_g=0.15,
         swing_deg=6.0,
     ),
-    "gallop": Gait(
+    "gallop": DogGait(
         stride_hz=3.3,
         footfalls_per_stride=1,
         vertical_g=(1.45, 0.65, 0.30, 0.15, 0.08, 0.04, 0.0, 0.0),

@@ -7,10 +7,10 @@ import numpy as np
 
 from .._support.arrays import Floats
 from ..signal import STANDARD_GRAVITY_M_S2
-from .dog_gait import FIRST_FOOTFALL_PHASE, GAITS, HARMONICS, QUIET, REFERENCE_MASS_KG, Gait, Strides
+from .dog_gait import FIRST_FOOTFALL_PHASE, GAITS, HARMONICS, QUIET, REFERENCE_MASS_KG, DogGait, Strides
 
 RATE_HZ = 100.0
-_STANDING = Gait(0.0, 0, (0.0,) * HARMONICS, (0.0,) * HARMONICS, 0.0, 0.0, 0.0)
+_STANDING = DogGait(0.0, 0, (0.0,) * HARMONICS, (0.0,) * HARMONICS, 0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,7 +27,7 @@ def render_page(
     boards: Sequence[BoardScores],
     figures: Sequence[Path],
     *,
-    dog_tables: Sequence[Table],
+    further_tables: Sequence[Table],
     excerpts: Sequence[Mapping[str, Any]],
     problems: Sequence[Table],
     provenance: Mapping[str, Any],
@@ -46,7 +46,7 @@ def render_page(
     return environment.get_template("report.html.jinja").render(
         answer=_answer(boards),
         sections=[_section(scores, figures) for scores in boards],
-        dog_tables=dog_tables,
+        further_tables=further_tables,
         worst={name: drawings for name, drawings in worst.items() if drawings},
         problems=problems,
         provenance=provenance,

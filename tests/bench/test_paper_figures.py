@@ -185,7 +185,7 @@ def test_mistakes_are_refused_before_any_work(cli, tmp_path):
 def test_a_vendor_appears_only_where_one_was_recorded(real_dataset):
     walks = [r for r in real_dataset("oxford").recordings() if r.vendor_steps]
     real_dataset("bangle")
-    (plate,) = ring_figures.plates(
+    (plate,) = ring_figures.draw_all(
         gather(ring_claims.VENDORS, ["ring", "vendor"], Execution(jobs=1, use_cache=False))
     )
     vendor = plate.data[plate.data["algorithm"] == "vendor"].set_index("position")

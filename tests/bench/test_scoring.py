@@ -7,7 +7,7 @@ import pytest
 from stepbench.bench import error_table
 from stepbench.bench.authoring.comparison import paired_differences
 from stepbench.bench.scoring.leaderboard import leaderboard, on_shared_recordings
-from stepbench.bench.scoring.score_matrix import Grid
+from stepbench.bench.scoring.score_matrix import ScoreMatrix
 from stepbench.bench.scoring.summary import summarise
 
 from toy_data import results_of
@@ -55,7 +55,7 @@ def test_a_failure_scores_zero_steps_and_is_never_a_clean_recording():
 def test_partial_cover_has_no_rank_and_is_compared_on_shared_recordings():
     steps = {"gyro": [101, "skipped"], "a": [100, 150], "b": [105, 105]}
     assert board([WALK, WALK], **steps)["rank"].to_dict() == {"b": 1, "a": 2, "gyro": None}
-    shared = on_shared_recordings(Grid.of(results_of([WALK, WALK], **steps)))["gyro"]
+    shared = on_shared_recordings(ScoreMatrix.of(results_of([WALK, WALK], **steps)))["gyro"]
     assert shared["algorithm"].tolist() == ["a", "gyro", "b"]
     assert "gyro covers only 1 recordings" in notes([WALK, WALK], **steps)
 

@@ -11,7 +11,7 @@ from statsmodels.stats.weightstats import DescrStatsW
 
 from stepbench.algorithms import Steps
 from stepbench.bench.scoring.agreement import agreement
-from stepbench.bench.scoring.score_matrix import Grid
+from stepbench.bench.scoring.score_matrix import ScoreMatrix
 from stepbench.bench.scoring.statistics import bland_altman, holm, icc_agreement, sign_flip_p
 from stepbench.bench.scoring.timing import cadence_per_min, errors_by_window, matched_steps
 
@@ -21,7 +21,7 @@ from toy_data import results_of
 def grid_with_errors(errors_pct, subjects=None):
     subjects = subjects or range(len(errors_pct))
     recordings = [{"true_steps": 1000, "subject": f"s{subject}"} for subject in subjects]
-    return Grid.of(results_of(recordings, a=[round(1000 + 10 * error) for error in errors_pct]))
+    return ScoreMatrix.of(results_of(recordings, a=[round(1000 + 10 * error) for error in errors_pct]))
 
 
 def test_icc_equals_shrout_and_fleiss_table_4():
@@ -88,7 +88,7 @@ def test_matching_equals_the_best_assignment(true_s, detected_s):
 
 def test_precision_recall_and_f1():
     results = results_of([{"true_steps": 10, "matched_steps": 6, "window_error_steps": 4}], a=[8])
-    row = agreement(Grid.of(results)).iloc[0]
+    row = agreement(ScoreMatrix.of(results)).iloc[0]
     assert row[["precision", "recall", "f1", "window_error_pct"]].tolist() == pytest.approx(
         [0.75, 0.6, 2 / 3, 40]
     )

@@ -11,8 +11,8 @@ from stepbench.algorithms.cnn.features import RATE_HZ
 from stepbench.algorithms.step_cnn import StepCnn
 from stepbench.bench.training.batches import WINDOW, Sampler
 from stepbench.bench.training.clips import Clip, clips_of
-from stepbench.bench.training.evaluation import evaluate, steps_on_time
-from stepbench.bench.training.folds import DATASETS, FOLDS, held_out_groups, model_without
+from stepbench.bench.training.evaluation import model_card, steps_on_time
+from stepbench.bench.training.folds import DATASETS, FOLDS, groups_kept_from_models, model_without
 from stepbench.bench.training.labels import (
     CLIP_RATE_HZ,
     count_from_times,
@@ -90,7 +90,7 @@ def test_every_real_clip_names_its_group(real_dataset):
 
 def test_each_group_is_in_one_fold_and_each_dataset_is_left_out_of_a_model():
     groups = {name: {f"{name}/{number}" for number in range(7)} for name in DATASETS}
-    held_out = held_out_groups(groups)
+    held_out = groups_kept_from_models(groups)
     assert not held_out["all"]
     assert sorted(group for fold in FOLDS for group in held_out[fold]) == sorted(
         set().union(*groups.values())
@@ -109,7 +109,7 @@ def test_figures_come_from_the_model_that_never_saw_the_recording(real_dataset, 
         shutil.copy(file, tmp_path)
     unseen = StepCnn(model=model_without("wang"))
     errors = [count_steps(unseen, walk.trace).count / walk.true_steps - 1 for walk in wang.recordings()]
-    (row,) = evaluate(tmp_path, [wang]).itertuples()
+    (row,) = model_card(tmp_path, [wang]).itertuples()
     assert (row.data, row.measure, row.recordings) == ("wang", "MAPE (%)", 18)
     assert row.out_of_fold == row.dataset_left_out == pytest.approx(100 * np.abs(errors).mean())
 

@@ -63,7 +63,7 @@ def _following_less_fixed(evidence: Evidence) -> Draws:
     moving = evidence.where("true_steps > 0")
     fixed = np.array([[count_steps(_FixedBand(), recording.trace).count] for recording in moving.recordings])
     return (
-        moving.mape_pct()["autocorrelation"] - 100 * moving.mean(abs(fixed / moving.grid.true_steps - 1))[0]
+        moving.mape_pct()["autocorrelation"] - 100 * moving.mean(abs(fixed / moving.matrix.true_steps - 1))[0]
     )
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from ....reports.figure import Plate, new_figure
+from ....reports.figure import ReportFigure, new_figure
 from ....reports.style import GREY, look, styled
 from ..sheet import legend_below
 
@@ -28,7 +28,7 @@ def _bars(axes: Axes, values: "pd.Series[float]", number: int, of: int, **style:
 
 
 @styled()
-def gait_totals(totals: pd.DataFrame, dataset: str, origin: str) -> Plate:
+def gait_totals(totals: pd.DataFrame, dataset: str, origin: str) -> ReportFigure:
     """`totals` has a row for each `gait`, and such of the columns of `dog_board.gait_totals` as are known."""
     sources = [source for source in _SOURCES if f"{source}_footfalls" in totals]
     counts = ("footfalls", "strides")
@@ -49,11 +49,11 @@ def gait_totals(totals: pd.DataFrame, dataset: str, origin: str) -> Plate:
         else "Nobody counted this dog's steps, so there is no truth to set beside them."
     )
     caption = f"Totals over all the recordings. {truth} {_TUNED} {origin}."
-    return Plate(f"dog_gait_totals_{dataset}", figure, shown, caption)
+    return ReportFigure(f"dog_gait_totals_{dataset}", figure, shown, caption)
 
 
 @styled()
-def gait_confusion(seconds: pd.DataFrame, dataset: str, origin: str, row_label: str) -> Plate:
+def gait_confusion(seconds: pd.DataFrame, dataset: str, origin: str, row_label: str) -> ReportFigure:
     shares_pct = 100 * seconds.div(seconds.sum(axis="columns"), axis="index").to_numpy()
     figure = new_figure("The gait that cwt reports", origin, 0.8 + 0.55 * len(seconds))
     axes = figure.add_subplot()
@@ -73,4 +73,6 @@ def gait_confusion(seconds: pd.DataFrame, dataset: str, origin: str, row_label: 
     axes.spines[:].set_visible(False)
     figure.colorbar(cells, label="Share of the row's time (%)")
     caption = f"Time by the gait that the published rules name. Quiet counts no steps. {_TUNED} {origin}."
-    return Plate(f"dog_gait_confusion_{dataset}", figure, seconds.add_suffix("_s").reset_index(), caption)
+    return ReportFigure(
+        f"dog_gait_confusion_{dataset}", figure, seconds.add_suffix("_s").reset_index(), caption
+    )

@@ -12,15 +12,15 @@ from ....algorithms.dsp.gaits import GAITS
 from ....datasets._support.arrays import Floats
 from ....reports.boards import origin_of
 from ....reports.charts import logarithmic
-from ....reports.figure import Plate
+from ....reports.figure import ReportFigure
 from ....reports.style import AXIS_COLOURS, BLACK, GREY, look, styled
-from ..sheet import Example, Sheet, legend_below, legend_beside, within
+from ..sheet import Sheet, ShownRecording, legend_below, legend_beside, within
 
 _INK, _CWT = "#333333", look("cwt")["color"]
 
 
 @styled()
-def autocorrelation(examples: Sequence[Example]) -> Plate:
+def autocorrelation(examples: Sequence[ShownRecording]) -> ReportFigure:
     """Four recordings of one dataset."""
     dataset = examples[0].dataset
     origin = origin_of([dataset], simulated=examples[0].simulated)
@@ -47,7 +47,7 @@ def autocorrelation(examples: Sequence[Example]) -> Plate:
         axes.set_title(f"{example.recording}: {window['cadence_hz']:.2f} Hz, {outcome}")
         axes.set(xlabel="Lag (s)", ylabel="Correlation (1 at lag 0)", ylim=(-1.05, 1.05))
     legend_below(*panels, columns=5)
-    return sheet.plate(
+    return sheet.finished(
         f"dog_autocorrelation_{dataset}",
         "The published detector takes the highest value between the lag bounds, and counts the window if "
         f"that clears the gate. Each panel is the middle window of {examples[0].rule}.",
@@ -58,7 +58,7 @@ def _stairs(windows: pd.DataFrame, values: "pd.Series[float] | Floats") -> tuple
     return windows[["start_s", "stop_s"]].to_numpy().ravel(), np.repeat(np.asarray(values, dtype=float), 2)
 
 
-def _true_rate(sheet: Sheet, axes: Axes, example: Example, span_s: tuple[float, float]) -> None:
+def _true_rate(sheet: Sheet, axes: Axes, example: ShownRecording, span_s: tuple[float, float]) -> None:
     if example.true_times_s is not None:
         # Over two footfalls, since left and right differ; a stand gives no point.
         true_s = example.true_times_s
@@ -74,7 +74,7 @@ def _overlapping(windows: pd.DataFrame, span_s: tuple[float, float]) -> pd.DataF
 
 
 @styled()
-def band_pass(example: Example, span_s: tuple[float, float], where: str) -> Plate:
+def band_pass(example: ShownRecording, span_s: tuple[float, float], where: str) -> ReportFigure:
     sheet = Sheet("The band-pass follows the cadence", example.origin, 6.4)
     panels = sheet.rows(len(example.steps), sharex=True, sharey=True)
     for axes, (method, steps) in zip(panels, example.steps.items(), strict=True):
@@ -96,7 +96,7 @@ def band_pass(example: Example, span_s: tuple[float, float], where: str) -> Plat
         axes.set(title=method, ylabel="Frequency\n(Hz, log scale)", xlim=span_s, ylim=(0.27, 25))
     panels[-1].set_xlabel("Time (s)")
     legend_beside(*panels)
-    return sheet.plate(
+    return sheet.finished(
         f"dog_band_pass_{example.dataset}",
         f"Each window's cadence, and the band that the method filters it with. This is {where} of "
         f"{example.rule}.",
@@ -104,7 +104,9 @@ def band_pass(example: Example, span_s: tuple[float, float], where: str) -> Plat
 
 
 @styled()
-def stages(example: Example, span_s: tuple[float, float], where: str, truth: pd.DataFrame | None) -> Plate:
+def stages(
+    example: ShownRecording, span_s: tuple[float, float], where: str, truth: pd.DataFrame | None
+) -> ReportFigure:
     """`truth` has the true `gait` and `strides` from each `start_s` to `stop_s`, where they are known."""
     found = example.steps["cwt"].stages
     time_s = np.arange(len(found["dorso_ventral_g"])) / Cwt.rate_hz
@@ -149,7 +151,7 @@ def stages(example: Example, span_s: tuple[float, float], where: str, truth: pd.
     gait.set_yticks(range(len(GAITS)), GAITS)
     total.set(title="8. Footfalls and strides", ylabel="Count so far", xlabel="Time (s)", xlim=span_s)
     legend_beside(*panels)
-    return sheet.plate(
+    return sheet.finished(
         f"dog_stages_{example.dataset}",
         f"The stages of cwt. This is {where} of {example.rule}. In the CSV file, gaits are numbered from 0, "
         "quiet, to 4, gallop.",

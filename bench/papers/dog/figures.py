@@ -7,7 +7,7 @@ import pandas as pd
 
 from ....algorithms.dsp.gaits import GAITS, totals_by_gait
 from ....datasets.simulator.dog import GAIT_CHANGES, true_gait
-from ....reports.figure import Plate
+from ....reports.figure import ReportFigure
 from ..draw_intervals import scores_by_group
 from ..evidence import Evidence, Sample, staged
 from . import draw_scores, draw_stages
@@ -20,13 +20,13 @@ _BESIDE = "The cadence detector and our adaptation of it are shown beside them."
 _CLOSE_UP_S, _OVERVIEW_S = 16.0, 100.0
 
 
-def plates(evidence: Mapping[Sample, Evidence]) -> Iterator[Plate]:
+def draw_all(evidence: Mapping[Sample, Evidence]) -> Iterator[ReportFigure]:
     yield from _simulated(evidence[SIM_DOG])
     if COLLAR in evidence:
         yield from _real(evidence[COLLAR])
 
 
-def _simulated(dogs: Evidence) -> Iterator[Plate]:
+def _simulated(dogs: Evidence) -> Iterator[ReportFigure]:
     rule = "the recording of that gait on which autocorrelation has its median error"
     names = [dogs.where(f"activity == '{gait}'").typical("autocorrelation") for gait in GAITS[1:]]
     yield draw_stages.autocorrelation([dogs.example(name, ["autocorrelation"], rule) for name in names])
@@ -52,7 +52,7 @@ def _simulated(dogs: Evidence) -> Iterator[Plate]:
     )
 
 
-def _real(dog: Evidence) -> Iterator[Plate]:
+def _real(dog: Evidence) -> Iterator[ReportFigure]:
     rule = "one of the four recordings"
     yield draw_stages.autocorrelation([dog.example(name, ["autocorrelation"], rule) for name in dog.cases])
 
@@ -86,7 +86,7 @@ def _real(dog: Evidence) -> Iterator[Plate]:
 
 
 def _steps_per_h(dog: Evidence) -> pd.DataFrame:
-    return dog.by_algorithm(dog.grid.cells["steps"], dog.grid.column("duration_s") / 3600)
+    return dog.by_algorithm(dog.matrix.cells["steps"], dog.matrix.column("duration_s") / 3600)
 
 
 def _false_steps(dogs: Evidence) -> pd.DataFrame:

@@ -34,7 +34,7 @@ def _redesign_less_first(score: pd.DataFrame) -> Draws:
 
 def _gallop_counted_pct(evidence: Evidence) -> Draws:
     gallops = evidence.where("activity == 'gallop'")
-    return 100 + gallops.by_algorithm(gallops.grid.error_pct)["zero-crossing"]
+    return 100 + gallops.by_algorithm(gallops.matrix.error_pct)["zero-crossing"]
 
 
 def _reported(recording: Recording, column: str) -> "pd.Series[float]":

@@ -17,7 +17,7 @@ from ...execution.fingerprint import fingerprint
 from ...execution.plan import Case
 
 
-def dog_tables(
+def run_tables(
     cases: Sequence[Case], algorithms: Sequence[Algorithm], *, use_cache: bool
 ) -> list[dict[str, Any]]:
     ours = [dataset for dataset in known_datasets() if dataset.species == "dog"]

@@ -46,7 +46,7 @@ _TOLERANCE_STEPS = STEPS * TOLERANCE_PCT / 100
 
 def rmse_steps(evidence: Evidence) -> pd.DataFrame:
     """With every walk scaled to the paper's 50 steps."""
-    return evidence.by_algorithm((evidence.grid.error_pct * STEPS / 100) ** 2) ** 0.5
+    return evidence.by_algorithm((evidence.matrix.error_pct * STEPS / 100) ** 2) ** 0.5
 
 
 def _rivals(evidence: Evidence, method: str) -> tuple[Draws, pd.DataFrame]:
@@ -84,21 +84,21 @@ def _third_lowest_rmse(evidence: Evidence) -> Draws:
 
 
 def _spread_over_speeds(evidence: Evidence) -> Draws:
-    grid = evidence.grid
-    at_speed = pd.get_dummies(group_labels(grid.recordings, "speed_kmh")).to_numpy()
-    errors_pct = grid.error_pct[:, [grid.algorithms.index("esprit")]]
+    matrix = evidence.matrix
+    at_speed = pd.get_dummies(group_labels(matrix.recordings, "speed_kmh")).to_numpy()
+    errors_pct = matrix.error_pct[:, [matrix.algorithms.index("esprit")]]
     means = evidence.mean(np.where(at_speed, errors_pct * STEPS / 100, np.nan))
     return highest(means) - lowest(means)
 
 
 def _steps_per_cycle(evidence: Evidence, method: str) -> Draws:
-    cycles_per_step = (1 + evidence.grid.error_pct / 100) / FftGyro.steps_per_cycle
+    cycles_per_step = (1 + evidence.matrix.error_pct / 100) / FftGyro.steps_per_cycle
     return 1 / evidence.by_algorithm(cycles_per_step)[method]
 
 
 def _strides_in_band_pct(evidence: Evidence) -> Draws:
     walks = evidence.where("2 <= speed_kmh <= 5")
-    stride_hz = walks.grid.true_steps / 2 / walks.grid.column("duration_s")
+    stride_hz = walks.matrix.true_steps / 2 / walks.matrix.column("duration_s")
     return 100 * walks.mean((FftGyro.low_hz <= stride_hz) & (stride_hz <= FftGyro.high_hz))[0]
 
 
@@ -113,7 +113,7 @@ def _refined_and_plain_counts(recording: Recording) -> tuple[float, float]:
 
 def _refined_less_plain(evidence: Evidence) -> Draws:
     counts = np.array([_refined_and_plain_counts(recording) for recording in evidence.recordings])
-    rmse = evidence.mean((STEPS * (counts / evidence.grid.true_steps - 1)) ** 2) ** 0.5
+    rmse = evidence.mean((STEPS * (counts / evidence.matrix.true_steps - 1)) ** 2) ** 0.5
     return rmse[0] - rmse[1]
 
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
 from ....reports.charts import logarithmic
-from ....reports.figure import Plate, new_figure
+from ....reports.figure import ReportFigure, new_figure
 from ....reports.score_tables import marked, records
 from ....reports.style import BLACK, BLUE, RED, look, styled
 from ..draw_intervals import bars_note, tuned_note
@@ -36,7 +36,9 @@ def _curves(table: pd.DataFrame, form: str) -> Iterator[tuple[pd.DataFrame, dict
 
 
 @styled()
-def counts(table: pd.DataFrame, dataset: str, origin: str, true_steps: int, *, by_subject: bool) -> Plate:
+def counts(
+    table: pd.DataFrame, dataset: str, origin: str, true_steps: int, *, by_subject: bool
+) -> ReportFigure:
     """`table` has a row for each walk and algorithm: first the pace, and `scaled_steps` among the rest."""
     pace = table.columns[0]
     word, x_label = _PACES[pace]
@@ -64,11 +66,11 @@ def counts(table: pd.DataFrame, dataset: str, origin: str, true_steps: int, *, b
         f"After the paper's Figures 5 to 7. {walks_are}. No smartband was recorded."
         f"{tuned_note(table)} {origin}."
     )
-    return Plate(f"esprit_counts_{dataset}", figure, table, caption)
+    return ReportFigure(f"esprit_counts_{dataset}", figure, table, caption)
 
 
 @styled()
-def rmse(table: pd.DataFrame, dataset: str, origin: str, true_steps: int) -> Plate:
+def rmse(table: pd.DataFrame, dataset: str, origin: str, true_steps: int) -> ReportFigure:
     pace = table.columns[0]
     word, x_label = _PACES[pace]
     figure = new_figure(f"RMSE against {word}", origin, 3.7)
@@ -93,11 +95,11 @@ def rmse(table: pd.DataFrame, dataset: str, origin: str, true_steps: int) -> Pla
         f"After the paper's Figure 8, with every walk scaled to {true_steps} steps; n is the number of "
         f"walks. The scale is linear below 1. No smartband was recorded. {bars_note(table)} {origin}."
     )
-    return Plate(f"esprit_rmse_{dataset}", figure, table, caption)
+    return ReportFigure(f"esprit_rmse_{dataset}", figure, table, caption)
 
 
 @styled()
-def cramer_rao(table: pd.DataFrame) -> Plate:
+def cramer_rao(table: pd.DataFrame) -> ReportFigure:
     origin = "SIMULATED data: one sine in white noise"
     figure = new_figure("The frequency estimators beside the Cramér-Rao bound", origin, 3.7)
     axes = figure.add_subplot()
@@ -122,11 +124,11 @@ def cramer_rao(table: pd.DataFrame) -> Plate:
         "Each estimator's error on the same windows, of the length and rate that esprit uses. No unbiased "
         f"estimator can fall below the bound. {origin}."
     )
-    return Plate("esprit_cramer_rao", figure, table, caption)
+    return ReportFigure("esprit_cramer_rao", figure, table, caption)
 
 
 @styled()
-def simulator_against_clemson(table: pd.DataFrame, cadences_per_min: tuple[int, int]) -> Plate:
+def simulator_against_clemson(table: pd.DataFrame, cadences_per_min: tuple[int, int]) -> ReportFigure:
     origin = "SIMULATED data: sim-treadmill, beside real data: clemson"
     figure = new_figure("The simulator's spectra beside real walking", origin, 4.9)
     spectra = table[table["measure"] == "spectrum"]
@@ -154,7 +156,7 @@ def simulator_against_clemson(table: pd.DataFrame, cadences_per_min: tuple[int, 
         "10th to the 90th percentile. Two cycles per stride is the step rate. The simulator's amplitudes "
         f"were matched to these recordings, so this shows the fit and is no independent check. {origin}."
     )
-    return Plate("simulator_against_clemson", figure, spectra, caption)
+    return ReportFigure("simulator_against_clemson", figure, spectra, caption)
 
 
 def _plain_powers(axes: Axes) -> None:

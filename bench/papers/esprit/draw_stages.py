@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ....reports.figure import Plate
+from ....reports.figure import ReportFigure
 from ....reports.style import BLACK, look, styled
-from ..sheet import Example, Sheet, legend_beside, within
+from ..sheet import Sheet, ShownRecording, legend_beside, within
 
 _SENSORS = {"fft-acc": ("Acceleration", "g"), "fft-gyro": ("Angular velocity", "°/s")}
 _HIGHEST_HZ = 4.0
 
 
-def _middle_window(example: Example) -> tuple[int, tuple[float, float]]:
+def _middle_window(example: ShownRecording) -> tuple[int, tuple[float, float]]:
     stages = example.steps["fft-acc"].stages
     window = len(stages["window_start_s"]) // 2
     start_s = stages["window_start_s"][window]
@@ -18,7 +18,7 @@ def _middle_window(example: Example) -> tuple[int, tuple[float, float]]:
 
 
 @styled()
-def periods(example: Example) -> Plate:
+def periods(example: ShownRecording) -> ReportFigure:
     window, span_s = _middle_window(example)
     sheet = Sheet("Wrist motion, with the period that the FFT finds", example.origin, 3.9)
     panels = sheet.rows(2, sharex=True)
@@ -36,7 +36,7 @@ def periods(example: Example) -> Plate:
         axes.margins(x=0.01, y=0.17)
     panels[-1].set_xlabel("Time (s)")
     legend_beside(*panels)
-    return sheet.plate(
+    return sheet.finished(
         f"esprit_periods_{example.dataset}",
         "After the paper's Figures 1 and 2: the axis that each method chose, less its mean. The method "
         f"counts two steps for each period. This is the middle window of {example.rule}.",
@@ -44,7 +44,7 @@ def periods(example: Example) -> Plate:
 
 
 @styled()
-def spectrum(example: Example, band_hz: tuple[float, float]) -> Plate:
+def spectrum(example: ShownRecording, band_hz: tuple[float, float]) -> ReportFigure:
     window, span_s = _middle_window(example)
     sheet = Sheet("The wrist's spectrum and its peak", example.origin, 3.9)
     panels = sheet.rows(2, sharex=True)
@@ -68,7 +68,7 @@ def spectrum(example: Example, band_hz: tuple[float, float]) -> Plate:
         axes.set(title=quantity, ylabel=f"Amplitude ({unit})", ylim=(0, 1.35 * amplitudes.max()))
     panels[-1].set(xlabel="Frequency (Hz)", xlim=(0, _HIGHEST_HZ))
     legend_beside(*panels)
-    return sheet.plate(
+    return sheet.finished(
         f"esprit_spectrum_{example.dataset}",
         "After the paper's Figure 3. The markers above each spectrum are the frequencies that the methods "
         "found. Their counts are right only if that is the stride rate. This is the middle window of "

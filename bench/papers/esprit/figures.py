@@ -7,7 +7,7 @@ import pandas as pd
 
 from ....algorithms.fft_acc import FftAcc
 from ....datasets.simulator.treadmill import STEPS, SUBJECTS
-from ....reports.figure import Plate
+from ....reports.figure import ReportFigure
 from ....reports.table import Table
 from ...scoring.breakdown import group_labels
 from ..evidence import Evidence, Sample
@@ -19,7 +19,7 @@ from .simulator_realism import CADENCES_PER_MIN, simulator_realism
 _SHOWN = (*PUBLISHED, *ADAPTED)
 
 
-def plates(evidence: Mapping[Sample, Evidence]) -> Iterator[Plate]:
+def draw_all(evidence: Mapping[Sample, Evidence]) -> Iterator[ReportFigure]:
     for walks in (evidence[sample] for sample in (TREADMILL, CLEMSON, WANG) if sample in evidence):
         if walks.sample != WANG:
             rule = "the wrist walk on which esprit has its median error"
@@ -32,7 +32,7 @@ def plates(evidence: Mapping[Sample, Evidence]) -> Iterator[Plate]:
         yield draw_scores.simulator_against_clemson(simulator_realism(), CADENCES_PER_MIN)
 
 
-def _against_pace(walks: Evidence) -> Iterator[Plate]:
+def _against_pace(walks: Evidence) -> Iterator[ReportFigure]:
     sample, results = walks.sample, walks.results[walks.results["algorithm"].isin(_SHOWN)]
     pace, band = ("cadence_per_min", "cadence_band") if sample == CLEMSON else ("speed_kmh", "speed_kmh")
     counts = results[[pace, "recording", "subject", "algorithm", "steps", "true_steps", "tuned_here"]]

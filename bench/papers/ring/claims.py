@@ -67,7 +67,7 @@ def _false_steps_saved(evidence: Evidence) -> Draws:
 def _accepted_pct(evidence: Evidence) -> Draws:
     idle = evidence.where("true_steps == 0")
     accepted_s = [np.diff(staged("ring", recording).stages["bouts_s"]).sum() for recording in idle.recordings]
-    return 100 * idle.mean(accepted_s, per=idle.grid.column("duration_s"))[0]
+    return 100 * idle.mean(accepted_s, per=idle.matrix.column("duration_s"))[0]
 
 
 def _counts(evidence: Evidence, changed: Callable[[Floats], Floats]) -> Floats:
@@ -91,7 +91,7 @@ def _best_axis_less_magnitude(evidence: Evidence) -> Draws:
     def by_axis(unit: Floats) -> Floats:
         return _counts(walks, lambda acc_g: (acc_g + _OFFSET_G) * unit)
 
-    errors_pct = 100 * np.abs(np.hstack([by_axis(unit) for unit in np.eye(3)]) / walks.grid.true_steps - 1)
+    errors_pct = 100 * np.abs(np.hstack([by_axis(unit) for unit in np.eye(3)]) / walks.matrix.true_steps - 1)
     return lowest(walks.mean(errors_pct)) - walks.mape_pct()["ring"]
 
 

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ....reports.figure import Plate
+from ....reports.figure import ReportFigure
 from ....reports.style import AXIS_COLOURS, BLACK, look, styled
-from ..sheet import Example, Sheet, legend_beside, within
+from ..sheet import Sheet, ShownRecording, legend_beside, within
 
 _CLOSE_UP_S = 12.0
 _INK = "#333333"
 
 
 @styled()
-def stages(example: Example) -> Plate:
+def stages(example: ShownRecording) -> ReportFigure:
     steps = example.steps["ring"]
     found, true_s = steps.stages, example.true_times_s
     assert true_s is not None
@@ -61,7 +61,7 @@ def stages(example: Example) -> Plate:
             axes.sharex(group[-1])
             axes.tick_params(labelbottom=False)
     legend_beside(*panels)
-    return sheet.plate(
+    return sheet.finished(
         f"ring_stages_{example.dataset}",
         f"This is {example.rule}: {result}. Stages 1 to 3 and 5 show its middle {_CLOSE_UP_S:g} s, and "
         "stages 4 and 6 all of it. The source gives no thresholds for the gate; these are ours.",

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from ....reports.boards import origin_of
-from ....reports.figure import Plate
+from ....reports.figure import ReportFigure
 from ..draw_intervals import scores_by_group
 from ..evidence import Evidence, Sample
 from . import draw_stages
 from .claims import CLEMSON, SIM_RING, VENDORS, WISDM
 
 
-def plates(evidence: Mapping[Sample, Evidence]) -> Iterator[Plate]:
+def draw_all(evidence: Mapping[Sample, Evidence]) -> Iterator[ReportFigure]:
     for worn in (evidence[sample] for sample in (SIM_RING, CLEMSON) if sample in evidence):
         rule = f"the plain walk of {worn.sample.label} on which ring has its median error"
         yield draw_stages.stages(
@@ -38,7 +38,7 @@ def plates(evidence: Mapping[Sample, Evidence]) -> Iterator[Plate]:
         yield _against_vendors(recorded)
 
 
-def _against_vendors(recorded: list[Evidence]) -> Plate:
+def _against_vendors(recorded: list[Evidence]) -> ReportFigure:
     tables = []
     for part in recorded:
         table = part.summary("position", Evidence.mape_pct, "mape_pct", ["ring", "vendor"])
