@@ -9,8 +9,8 @@ from ._support.stored_trace import StoredTrace
 from .trace import Trace
 
 POSITIONS = (
-    "wrist", "finger", "hand", "upper-arm", "neck", "chest", "hip", "front-pocket", "back-pocket",
-    "thigh", "ankle", "foot", "bag", "backpack", "collar",
+    "wrist", "finger", "hand", "upper-arm", "neck", "chest", "lower-back", "hip", "pocket", "front-pocket",
+    "back-pocket", "thigh", "knee", "ankle", "foot", "bag", "backpack", "collar",
 )  # fmt: skip
 
 Species: TypeAlias = Literal["human", "dog"]
@@ -22,12 +22,51 @@ Label: TypeAlias = str | int | float | bool | None
 class Recording:
     """One sensor's motion and what is known about it. What is not known is None, never 0.
 
-    `truth` says where `true_steps` comes from: "observed" (video, foot switches, counting), "device"
-    (another step counter), "derived" (computed from other measurements), "activity" (the activity has no
-    steps), "simulated", or "none" (unscored).
+    Parameters
+    ----------
+    name
+        A name that is unique within the dataset.
+    trace
+        The motion.
+    true_steps
+        The true count. 0 scores false steps, and None leaves the recording unscored.
+    truth
+        Where `true_steps` comes from: "observed" (video, foot switches, counting), "device" (another step
+        counter), "derived" (computed from other measurements), "activity" (the activity has no steps),
+        "simulated", or "none" (unscored).
+    fold_group
+        Recordings that may be of the same person share a group, in any dataset. No model is trained and
+        scored on one group.
+    step_times_s
+        The time of each step, on the trace's clock. Minus the dataset's `label_lag_s`, it is the foot's
+        landing: the peak of acceleration that the trunk feels.
+    subject
+        The person or animal. Intervals and tests resample subjects.
+    species
+        "human" or "dog".
+    position
+        Where the sensor was worn, usually one of `POSITIONS`.
+    activity
+        What the subject did. Steady walking on level ground is "walking".
+    speed_kmh
+        The speed, if it was measured.
+    vendor_steps
+        The device's own count, which is scored as `vendor`.
+    unranked_reason
+        Why this recording is shown but stays outside the rank. None for a recording that ranks.
+    warnings
+        The reader's doubts about the recording's file.
+    columns
+        Further labels, which become columns of the results.
 
-    Recordings that may be of the same person share a `fold_group`, in any dataset. No model is trained
-    and scored on one group.
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from stepbench.datasets import Recording, Signal, Trace
+    >>> still = Trace.from_signal(Signal(np.tile([0.0, 0.0, 1.0], (500, 1)), rate_hz=50))
+    >>> desk = Recording(name="desk", trace=still, true_steps=0, truth="activity", fold_group="p01")
+    >>> desk.trace.duration_s
+    10.0
     """
 
     name: str
@@ -42,13 +81,49 @@ class Recording:
     activity: str | None = None
     speed_kmh: float | None = None
     vendor_steps: int | None = None
+    unranked_reason: str | None = None
+    warnings: tuple[str, ...] = ()
     columns: Mapping[str, Label] = field(default_factory=dict)
-    """Further labels, which become columns of the results."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Dataset:
-    """A named source of recordings. `ranked` ones are real, human and have direct truth."""
+    """A named source of recordings.
+
+    Parameters
+    ----------
+    name
+        The name on the command line and in the results.
+    description
+        One line on the sensor, the activities and the people.
+    truth
+        One line on where the true counts come from.
+    load
+        A function that returns the recordings.
+    citation
+        Whom to credit.
+    licence
+        The terms of the data.
+    species
+        "human" or "dog".
+    simulated
+        Whether the recordings are simulated. They are never pooled with real ones.
+    ranked
+        Whether the dataset counts in the rank. It must be real and human, with direct or checked truth.
+    is_test
+        Whether the dataset is for scoring alone. No built-in algorithm is trained or tuned on it.
+    label_lag_s
+        How far the true step times trail the foot's landing.
+    is_ready
+        A function that says whether the files are there.
+
+    Examples
+    --------
+    >>> from stepbench.datasets import get_dataset
+    >>> clemson = get_dataset("clemson")
+    >>> clemson.ranked, clemson.is_test
+    (True, False)
+    """
 
     name: str
     description: str
@@ -59,9 +134,16 @@ class Dataset:
     species: Species = "human"
     simulated: bool = False
     ranked: bool = False
+    is_test: bool = False
     label_lag_s: float = 0.0
-    """How far the true step times trail the signal."""
     is_ready: Callable[[], bool] = lambda: True
 
     def recordings(self) -> list[Recording]:
+        """Load the recordings.
+
+        Returns
+        -------
+        list of Recording
+            All of them, scored or not.
+        """
         return list(self.load())

@@ -17,9 +17,8 @@ from tqdm import tqdm
 from .._support.errors import StepbenchError, unknown_name
 from .._support.home import atomic_path, home
 from . import PUBLIC_DATASETS
-from .files import PinnedFile, data_folder, pinned_files
+from .files import PinnedFile, data_folder, pinned_files, read_pins
 
-UPSTREAM_URL = "https://raw.githubusercontent.com"
 RETRY_WAITS_S = (1.0, 3.0)
 TIMEOUT_S = 30
 
@@ -47,7 +46,7 @@ def _fetch_files(name: str, files: list[PinnedFile], source: str | Path | None) 
     with tqdm(desc=name, total=total_bytes, unit="B", unit_scale=True, disable=None) as progress:
         if source is None:
             for file in files:
-                url = f"{UPSTREAM_URL}/{file.repository}/{file.commit}/{quote(file.path)}"
+                url = f"{read_pins(name).files_url}/{quote(file.path)}"
                 _download(url, file.local_path, file.sha256)
                 progress.update(file.size_bytes)
         else:

@@ -1,23 +1,26 @@
 """The pinned upstream files of each public dataset, and where their verified copies live."""
 
-import csv
 import hashlib
+import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
+from .._support.arrays import Ints
 from .._support.errors import StepbenchError
 from .._support.home import home
 from .._support.store import stored_recordings
 from ..recording import Recording
 
+PINS_FOLDER = Path(__file__).with_name("pins")
+
 
 @dataclass(frozen=True)
 class PinnedFile:
     dataset: str
-    repository: str
-    commit: str
     path: str
     size_bytes: int
     sha256: str
@@ -33,20 +36,38 @@ class PinnedFile:
             return hashlib.file_digest(file, "sha256").hexdigest() == self.sha256
 
 
+@dataclass(frozen=True)
+class Pins:
+    """A dataset's files. Each is at `files_url`/PATH, or in the tar or zip file at `archive_url`, or both."""
+
+    files_url: str | None
+    archive_url: str | None
+    files: tuple[PinnedFile, ...]
+
+
 def data_folder(dataset: str) -> Path:
     return home() / "data" / dataset
 
 
 @cache
+def read_pins(dataset: str) -> Pins:
+    pins = json.loads((PINS_FOLDER / f"{dataset}.json").read_bytes())
+    files = tuple(PinnedFile(dataset, *row) for row in pins["files"])
+    return Pins(pins["files_url"], pins["archive_url"], files)
+
+
 def pinned_files(dataset: str) -> tuple[PinnedFile, ...]:
-    with Path(__file__).with_name("files.csv").open(encoding="utf-8", newline="") as table:
-        return tuple(
-            PinnedFile(
-                dataset, row["repository"], row["commit"], row["path"], int(row["bytes"]), row["sha256"]
-            )
-            for row in csv.DictReader(table)
-            if row["dataset"] == dataset
-        )
+    return read_pins(dataset).files
+
+
+def steps_path(dataset: str) -> Path:
+    return PINS_FOLDER / "steps" / f"{dataset}.json"
+
+
+def pinned_steps(dataset: str) -> dict[str, Ints]:
+    """The row of each derived step, by trial. They are stored, so that no library upgrade can move them."""
+    intervals = json.loads(steps_path(dataset).read_bytes())
+    return {trial: np.cumsum(rows) for trial, rows in intervals.items()}
 
 
 def is_fetched(dataset: str) -> bool:
@@ -71,4 +92,6 @@ def load_public(dataset: str, parse: Callable[[list[Path]], Iterable[Recording]]
         return parse(sorted(file.local_path for file in files))
 
     key = " ".join(file.sha256 for file in files)
+    if steps_path(dataset).is_file():
+        key += steps_path(dataset).read_text("utf-8")
     return stored_recordings(key, Path(parse.__code__.co_filename), verify_and_parse)

@@ -43,14 +43,13 @@ def server(monkeypatch, empty_home):
         server.pages = dict(zip((FIRST, SECOND), CONTENT.values(), strict=True))
         server.faults, server.requests = {}, []
         pinned = tuple(
-            files.PinnedFile(
-                "wang", "owner/repo", "abc123", path, len(body), hashlib.sha256(body).hexdigest()
-            )
+            files.PinnedFile("wang", path, len(body), hashlib.sha256(body).hexdigest())
             for path, body in CONTENT.items()
         )
         for module in (files, fetching):
-            monkeypatch.setattr(module, "pinned_files", lambda _: pinned)
-        monkeypatch.setattr(fetching, "UPSTREAM_URL", server.url)
+            monkeypatch.setattr(
+                module, "read_pins", lambda _: files.Pins(f"{server.url}/owner/repo/abc123", None, pinned)
+            )
         monkeypatch.setattr(fetching, "RETRY_WAITS_S", (0, 0))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         threading.Thread(target=server.serve_forever, kwargs={"poll_interval": 0.01}, daemon=True).start()
