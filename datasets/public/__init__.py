@@ -1,12 +1,16 @@
 """The catalogue of public datasets. Their files are fetched, never shipped."""
 
 from importlib import import_module
+from pkgutil import iter_modules
+from types import ModuleType
 
 from ..recording import Dataset
 from .files import PINS_FOLDER
 
-# Each pins/NAME.json has a module NAME.py, so a new dataset needs no entry in a list.
-PUBLIC_DATASETS: tuple[Dataset, ...] = tuple(
-    import_module(f".{pins.stem.replace('-', '_')}", __name__).DATASET
-    for pins in sorted(PINS_FOLDER.glob("*.json"))
-)
+# A dataset is a module with a pin file of the same name, so a new one needs no entry in a list.
+_PINNED = {pins.stem.replace("-", "_") for pins in PINS_FOLDER.glob("*.json")}
+MODULES: dict[str, ModuleType] = {
+    module.DATASET.name: module
+    for module in (import_module(f".{m.name}", __name__) for m in iter_modules(__path__) if m.name in _PINNED)
+}
+PUBLIC_DATASETS: tuple[Dataset, ...] = tuple(module.DATASET for module in MODULES.values())

@@ -5,7 +5,8 @@ import numpy as np
 from .._support.arrays import Floats, Ints
 from .._support.errors import StepbenchError
 
-_STRIDE_PERIODS_S = (0.5, 3.0)
+_MIN_ALTERNATION = 0.99
+_STRIDE_PERIODS_S = (0.6, 3.0)
 # A foot lands within this range after the middle of its swing, as a fraction of a stride.
 _LANDING_STRIDES = (0.08, 0.55)
 
@@ -56,10 +57,8 @@ def landings(swings: Ints, trunk_acc: Floats) -> Ints:
     return np.asarray(rows[rows < len(magnitude)])
 
 
-def steps_of_both_legs(
-    trial: str, left: Ints, right: Ints, trunk_acc: Floats, min_alternation: float
-) -> Ints:
+def steps_of_both_legs(trial: str, left: Ints, right: Ints, trunk_acc: Floats) -> Ints:
     """The landings of both legs' swings, which must take turns."""
-    if (share := alternation(left, right)) < min_alternation:
+    if (share := alternation(left, right)) < _MIN_ALTERNATION:
         raise StepbenchError(f"In {trial}, left and right alternate for only {share:.1%} of the steps.")
     return np.sort(np.concatenate([landings(left, trunk_acc), landings(right, trunk_acc)]))

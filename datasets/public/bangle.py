@@ -27,6 +27,10 @@ _ACTIVITIES = {
     "general": "free-living",
     "mixed": "free-living",
 }
+_DAILY_LIFE_REASON = (
+    "The reference seems to be another watch's count. In daily life, watches disagree too much for that to "
+    "be the truth: where the Bangle's own count is known, it is more than twice the reference."
+)
 
 
 def _true_steps(name: str) -> tuple[int | None, Truth]:
@@ -36,7 +40,7 @@ def _true_steps(name: str) -> tuple[int | None, Truth]:
         return 150, "observed"
     if name in _NO_STEPS:
         return 0, "activity"
-    if reference := re.match(r"HughB-walk-a?(\d+)", name):
+    if reference := re.match(r"HughB-(?:walk|general|housework|mixed)-a?(\d+)", name):
         return int(reference[1]), "device"
     return None, "none"
 
@@ -52,25 +56,29 @@ def _parse(files: list[Path]) -> Iterator[Recording]:
         table = np.genfromtxt(file, delimiter=",", skip_header=1)
         true_steps, truth = _true_steps(file.stem)
         wearer = _wearer(file.stem)
+        # The files that name no wearer could be the main wearer's.
+        is_main_wearer = wearer in ("HughB", "unnamed")
+        activity = next((label for word, label in _ACTIVITIES.items() if word in file.stem), "walking")
         firmware_count = re.search(r"-a\d+-b(\d+)$", file.stem)
         yield Recording(
             name=file.stem,
             trace=Trace.from_samples((table[:, 0] - table[0, 0]) / 1e3, table[:, 1:4] / _COUNTS_PER_G),
             true_steps=true_steps,
             truth=truth,
-            subject=wearer,
-            # The files that name no wearer could be the main wearer's.
-            fold_group=f"bangle/{'HughB' if wearer == 'unnamed' else wearer}",
+            subject="HughB-or-unnamed" if is_main_wearer else wearer,
+            fold_group=f"bangle/{'HughB' if is_main_wearer else wearer}",
             position="wrist",
-            activity=next((label for word, label in _ACTIVITIES.items() if word in file.stem), "walking"),
+            activity=activity,
             vendor_steps=int(firmware_count[1]) if firmware_count else None,
+            unranked_reason=_DAILY_LIFE_REASON if activity in ("housework", "free-living") else None,
+            columns={"wearer": wearer},
         )
 
 
 DATASET = Dataset(
     name="bangle",
-    description="Watch: walks, driving and desk work; mostly one wearer",
-    truth="counted totals; six long walks appear to be counted by another watch",
+    description="Watch: walks, driving, desk work and daily life; mostly one wearer",
+    truth="counted totals; another watch seems to have counted six long walks and three spells of daily life",
     citation="The Espruino community's Bangle.js logs, github.com/gfwilliams/step-count",
     licence="none stated",
     ranked=True,

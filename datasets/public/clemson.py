@@ -52,7 +52,7 @@ DATASET = Dataset(
     citation="Mattfeld, Jesch and Hoover 2017, doi:10.1109/BIBM.2017.8217769, as normalised by Chadd Brenner",
     licence="none stated",
     ranked=True,
-    label_lag_s=0.27,
+    label_lag_s=0.14,
     load=lambda: load_public("clemson", _parse),
     is_ready=lambda: is_fetched("clemson"),
 )

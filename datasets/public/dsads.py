@@ -18,7 +18,6 @@ _RATE_HZ = 25.0
 _UNITS = {"chest": 0, "right-wrist": 9, "left-wrist": 18, "right-knee": 27, "left-knee": 36}
 _ACTIVITIES = {"a10": "walking", "a11": "walking-uphill", "a12": "running", "a16": "cycling", "a17": "rowing"}
 _SPEEDS_KMH = {"a10": 4.0, "a11": 4.0, "a12": 8.0}
-_MIN_ALTERNATION = 0.99
 
 
 def _trials(files: list[Path]) -> Iterator[tuple[str, str, Floats]]:
@@ -45,7 +44,7 @@ def derive_steps(files: list[Path]) -> Iterator[tuple[str, Ints]]:
         left = _swings(-main_axis(_sensors(table, "left-knee")[1]))
         right = _swings(main_axis(_sensors(table, "right-knee")[1]))
         trial = f"{code}/{subject}"
-        yield trial, steps_of_both_legs(trial, left, right, _sensors(table, "chest")[0], _MIN_ALTERNATION)
+        yield trial, steps_of_both_legs(trial, left, right, _sensors(table, "chest")[0])
 
 
 def _parse(files: list[Path]) -> Iterator[Recording]:

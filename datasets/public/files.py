@@ -30,10 +30,7 @@ class PinnedFile:
         return data_folder(self.dataset) / self.path
 
     def is_intact(self) -> bool:
-        if not self.local_path.is_file():
-            return False
-        with self.local_path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest() == self.sha256
+        return self.local_path.is_file() and sha256_of(self.local_path) == self.sha256
 
 
 @dataclass(frozen=True)
@@ -43,6 +40,11 @@ class Pins:
     files_url: str | None
     archive_url: str | None
     files: tuple[PinnedFile, ...]
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def data_folder(dataset: str) -> Path:
@@ -79,19 +81,23 @@ def is_fetched(dataset: str) -> bool:
         return False
 
 
-def load_public(dataset: str, parse: Callable[[list[Path]], Iterable[Recording]]) -> list[Recording]:
-    """The recordings that `parse` makes of the dataset's files, which are verified before it reads them."""
+def _require_fetched(dataset: str) -> None:
     if not is_fetched(dataset):
         raise StepbenchError(f"The dataset {dataset} is not fetched. Run: stepbench fetch {dataset}")
-    files = pinned_files(dataset)
 
-    def verify_and_parse() -> Iterable[Recording]:
-        for file in files:
-            if not file.is_intact():
-                raise StepbenchError(f"{file.local_path} is corrupt. Run: stepbench fetch {dataset}")
-        return parse(sorted(file.local_path for file in files))
 
-    key = " ".join(file.sha256 for file in files)
+def verified_paths(dataset: str) -> list[Path]:
+    _require_fetched(dataset)
+    for file in pinned_files(dataset):
+        if not file.is_intact():
+            raise StepbenchError(f"{file.local_path} is corrupt. Run: stepbench fetch {dataset}")
+    return sorted(file.local_path for file in pinned_files(dataset))
+
+
+def load_public(dataset: str, parse: Callable[[list[Path]], Iterable[Recording]]) -> list[Recording]:
+    """The recordings that `parse` makes of the dataset's files, which are verified before it reads them."""
+    _require_fetched(dataset)
+    key = " ".join(file.sha256 for file in pinned_files(dataset))
     if steps_path(dataset).is_file():
-        key += steps_path(dataset).read_text("utf-8")
-    return stored_recordings(key, Path(parse.__code__.co_filename), verify_and_parse)
+        key += sha256_of(steps_path(dataset))
+    return stored_recordings(key, Path(parse.__code__.co_filename), lambda: parse(verified_paths(dataset)))

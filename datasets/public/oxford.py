@@ -22,7 +22,9 @@ _POSITIONS = {
     "purse": "bag",
     "swingingarm": "hand",
 }
-# The two validation users may be among the three named people, so no split within the dataset is safe.
+# The two validation users may be among the three named people, and which they are is not known.
+# So all are one subject, and no split within the dataset is safe.
+_SUBJECT = "all-wearers"
 _FOLD_GROUP = "oxford"
 
 
@@ -46,13 +48,13 @@ def _validation(file: Path) -> Recording:
         true_steps=true_steps,
         truth="observed",
         step_times_s=np.repeat(time_s, np.diff(table[:, 5], prepend=0).astype(int)),
-        subject=user,
+        subject=_SUBJECT,
         fold_group=_FOLD_GROUP,
         position=_POSITIONS[carried],
         activity="walking",
         # A hardware count of zero throughout means that the phone had no counter.
         vendor_steps=hardware_steps or None,
-        columns={"part": "validation", "app_steps": app_steps},
+        columns={"part": "validation", "wearer": user, "app_steps": app_steps},
     )
 
 
@@ -67,11 +69,11 @@ def _optimisation(folder: Path) -> Recording:
         true_steps=len(step_times_s),
         truth="observed",
         step_times_s=step_times_s,
-        subject=person,
+        subject=_SUBJECT,
         fold_group=_FOLD_GROUP,
         position=_POSITIONS[carried.lower()],
         activity="walking",
-        columns={"part": "optimisation"},
+        columns={"part": "optimisation", "wearer": person},
     )
 
 
@@ -82,6 +84,7 @@ DATASET = Dataset(
     citation="Salvi et al. 2018, doi:10.1109/EMBC.2018.8513319",
     licence="CC BY 4.0",
     ranked=True,
+    label_lag_s=0.07,
     load=lambda: load_public("oxford", _parse),
     is_ready=lambda: is_fetched("oxford"),
 )

@@ -5,20 +5,26 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from stepbench.algorithms import Algorithm
+from stepbench.algorithms.core.discovery import built_in_algorithms
 from stepbench.bench import run
 from stepbench.datasets import POSITIONS, StepbenchError, get_dataset
+from stepbench.datasets.public import PUBLIC_DATASETS
 
 TOTALS = {
     # name: recordings with steps, without, unscored; true steps; subjects
-    "oxford": (60, 0, 0, 4107 + 13740, 5),
+    "oxford": (60, 0, 0, 4107 + 13740, 1),
     "clemson": (58 * 3, 0, 0, 50945 * 3, 30),
     "brajdic": (117, 0, 0, 9122, 24),
-    "bangle": (21, 9, 6, 28061, 7),
+    "bangle": (21 + 3, 9, 3, 28061 + 260 + 958 + 390, 6),
     "wisdm": (0, 219, 139, 0, 20),
     "wang": (18, 0, 0, 610, 0),
     "dog-collar": (0, 2, 2, 0, 0),
     "dsads": (120, 80, 0, pytest.approx(5 * (4123 + 3977 + 6376), rel=0.01), 8),
     "ulift": (0, 406, 0, 0, 17),
+    "selfback": (pytest.approx(296, rel=0.1), 0, 0, pytest.approx(59374, rel=0.01), 34),
+    "ensink": (14 * 3, 0, 0, 3276 * 3, 12),
+    "hongn": (0, 30, 0, 0, 30),
 }
 
 
@@ -38,7 +44,7 @@ def test_units_labels_and_credit(real_dataset, name):
     assert len({recording.name for recording in recordings}) == len(recordings)
     assert {recording.position for recording in recordings} <= set(POSITIONS)
     medians_g = [np.median(recording.trace.segments[0].signal.magnitude_g) for recording in recordings]
-    assert np.median(medians_g) == pytest.approx(1, abs=0.05)
+    assert np.median(medians_g) == pytest.approx(1, abs=0.1)
     for recording in recordings:
         assert recording.step_times_s is None or len(recording.step_times_s) == recording.true_steps
 
@@ -50,9 +56,33 @@ def test_oxford_parts(real_dataset):
     assert steps == {"validation": 4107, "optimisation": 13740}
 
 
-def test_wisdm_hours_without_steps(real_dataset):
-    seconds = sum(r.trace.duration_s for r in real_dataset("wisdm").recordings() if r.true_steps == 0)
-    assert seconds / 3600 == pytest.approx(10.9, abs=0.1)
+@pytest.mark.parametrize(("name", "hours"), [("wisdm", 10.9), ("ulift", 3.0), ("hongn", 13.5)])
+def test_hours_without_steps(real_dataset, name, hours):
+    seconds = sum(r.trace.duration_s for r in real_dataset(name).recordings() if r.true_steps == 0)
+    assert seconds / 3600 == pytest.approx(hours, abs=0.1)
+
+
+def test_dsads_steps_by_activity(real_dataset):
+    steps = Counter()
+    for recording in real_dataset("dsads").recordings():
+        steps[recording.activity, recording.speed_kmh] += recording.true_steps / 5
+    expected = {("walking", 4): 4123, ("walking-uphill", 4): 3977, ("running", 8): 6376}
+    assert +steps == pytest.approx(expected, rel=0.01)
+
+
+def test_selfback_steps_by_pace_and_only_its_stairs_are_unranked(real_dataset):
+    steps = Counter()
+    for recording in real_dataset("selfback").recordings():
+        pace = recording.columns["pace"] or recording.activity.split("-")[0]
+        assert (recording.unranked_reason is not None) == (pace == "stairs")
+        steps[pace] += recording.true_steps
+    expected = {"slow": 9114, "moderate": 10676, "fast": 12190, "jogging": 20842, "stairs": 6552}
+    assert steps == pytest.approx(expected, rel=0.03)
+
+
+def test_ensink_speeds(real_dataset):
+    speeds_kmh = [r.speed_kmh for r in real_dataset("ensink").recordings() if r.position == "lower-back"]
+    assert (speeds_kmh.count(1.44), min(speeds_kmh), max(speeds_kmh)) == (4, 1.44, 5.76)
 
 
 def test_wang_speeds(real_dataset):
@@ -60,8 +90,33 @@ def test_wang_speeds(real_dataset):
     assert (min(speeds_kmh), max(speeds_kmh)) == pytest.approx((1.4, 3.5), abs=0.06)
 
 
-def test_bangle_marks_the_walks_that_another_watch_counted(real_dataset):
-    assert Counter(recording.truth for recording in real_dataset("bangle").recordings())["device"] == 6
+def test_bangle_ranks_the_walks_that_another_watch_counted_but_not_daily_life(real_dataset):
+    counted = [recording for recording in real_dataset("bangle").recordings() if recording.truth == "device"]
+    assert [r.activity for r in counted if not r.unranked_reason] == ["walking"] * 6
+    assert sorted(r.true_steps for r in counted if r.unranked_reason) == [260, 390, 958]
+
+
+def test_every_public_dataset_has_totals():
+    assert {dataset.name for dataset in PUBLIC_DATASETS} == set(TOTALS)
+
+
+@pytest.mark.parametrize("name", TOTALS)
+def test_recordings_that_may_be_of_one_person_are_one_subject(real_dataset, name):
+    pairs = {(recording.fold_group, recording.subject) for recording in real_dataset(name).recordings()}
+    assert len(pairs) == len(dict(pairs))
+
+
+def test_no_built_in_algorithm_learned_from_a_test_dataset(real_dataset):
+    tests = {dataset.name for dataset in PUBLIC_DATASETS if dataset.is_test}
+    assert tests == {"selfback", "ensink", "hongn"}
+    test_groups = {recording.fold_group for name in tests for recording in real_dataset(name).recordings()}
+    seen_groups = set()
+    for algorithm in built_in_algorithms().values():
+        assert tests.isdisjoint(algorithm.tuned_on), algorithm.name
+        if algorithm.trained_variants is not Algorithm.trained_variants:
+            seen_groups.update(*(groups for _, groups in algorithm().trained_variants()))
+    assert "clemson/P001" in seen_groups
+    assert seen_groups.isdisjoint(test_groups)
 
 
 def test_the_vendor_on_oxford(real_dataset):
