@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from .._support.arrays import Floats
 from .._support.errors import StepbenchError
 from .._support.store import kept
 from .._support.stored_trace import StoredTrace
 from ..reader import Overrides, SignalFile
-from ..reader.arrow import as_strings
 from ..reader.dates import StampParser, looks_like_stamp
 from ..reader.numbers import decimal_mark, parse_number
 from ..reader.options import SECONDS_PER, Options, flag
@@ -75,7 +75,7 @@ def read_step_times(path: Path, signal: StoredSignal) -> Floats:
         del cells[0]
     texts = [text for _, text in cells]
     if texts and looks_like_stamp(texts[0]):
-        times = StampParser(None).seconds(as_strings(texts))
+        times = StampParser(None).seconds(pa.array(texts, pa.string()))
     else:
         decimal = decimal_mark(texts) or ("," if "," in "".join(texts) else ".")
         times = np.array([parse_number(text, decimal) for text in texts], dtype=np.float64)

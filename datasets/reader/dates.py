@@ -13,7 +13,6 @@ import pyarrow.compute as pc
 
 from .._support.arrays import Floats
 from .._support.errors import StepbenchError
-from .arrow import as_numpy, as_strings
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE_AND_HOUR = re.compile(r"\s*(?:(.*?)[\sT_,]+)?(\d{1,3})")
@@ -41,12 +40,14 @@ class StampParser:
             try:
                 # A cast that fails is slow, so try it on a few first.
                 stamps[:8].cast(pa.timestamp("ns", zone))
-                return np.asarray(as_numpy(stamps.cast(pa.timestamp("ns", zone)), np.int64) / 1e9)
+                return np.asarray(np.asarray(stamps.cast(pa.timestamp("ns", zone)).cast(pa.int64())) / 1e9)
             except pa.ArrowInvalid:
                 continue
         parts = pc.split_pattern(stamps, ":", max_splits=2)
-        if (as_numpy(pc.list_value_length(parts), np.int32) != 3).any():
-            parts = pc.split_pattern(as_strings(list(map(_completed, stamps.to_pylist()))), ":", max_splits=2)
+        if (np.asarray(pc.list_value_length(parts)) != 3).any():
+            parts = pc.split_pattern(
+                pa.array(map(_completed, stamps.to_pylist()), pa.string()), ":", max_splits=2
+            )
         hours, minutes, seconds = (pc.list_slice(parts, place, place + 1).flatten() for place in range(3))
         day, hour = _map_distinct(hours, self._day_and_hour)
         second, half_days = _map_distinct(seconds, _second_and_half_days)
@@ -132,4 +133,4 @@ def _map_distinct(texts: Any, parse: Callable[[str], tuple[float, ...]]) -> Floa
     """One row for each number that `parse` returns. Stamps repeat their parts, so each is parsed once."""
     encoded = texts.dictionary_encode()
     parsed = np.array([parse(text) for text in encoded.dictionary.to_pylist()], dtype=np.float64)
-    return np.asarray(parsed.T[:, as_numpy(encoded.indices, np.int32)])
+    return np.asarray(parsed.T[:, np.asarray(encoded.indices)])

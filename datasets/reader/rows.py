@@ -10,7 +10,6 @@ from pyarrow import csv as arrow_csv
 
 from .._support.arrays import Bools, Floats, Ints
 from .._support.errors import StepbenchError
-from .arrow import as_numpy, as_strings
 from .columns import Columns
 from .dates import StampParser
 from .dialect import filled_width, is_blank_or_comment
@@ -93,17 +92,17 @@ class RowParser:
             return None
         values = np.empty((len(table), len(self._sensors)), np.float32)
         for place, column in enumerate(self._sensors):
-            values[:, place] = as_numpy(table[str(column)], np.float32)
+            values[:, place] = table[str(column)].to_numpy()
         time: Floats = np.zeros(len(table))
         if columns.time_is_text:
             time = self.stamps.seconds(table[str(columns.time)])
             if np.isnan(time).any():
                 return None
         elif columns.time is not None:
-            time = as_numpy(table[str(columns.time)], np.float64)
+            time = table[str(columns.time)].to_numpy()
         if columns.annotation is None:
             return Samples(time, values, np.zeros(len(table), np.float32))
-        return Samples(time, values, as_numpy(table[str(columns.annotation)], np.float32))
+        return Samples(time, values, table[str(columns.annotation)].to_numpy())
 
     def _has_empty_rows(self, block: bytes) -> bool:
         bare = self._layout.dialect.separator.encode() * (self._layout.width - 1)
@@ -134,7 +133,9 @@ class RowParser:
         time: Floats = np.zeros(len(records))
         if columns.time is not None:
             if columns.time_is_text:
-                time = self.stamps.seconds(as_strings([cells[columns.time] for _, cells in records]))
+                time = self.stamps.seconds(
+                    pa.array([cells[columns.time] for _, cells in records], pa.string())
+                )
             else:
                 time = numbers(columns.time, columns.time_decimal)
             note_faults(columns.time, time)
