@@ -11,7 +11,6 @@ from ...reports.score_tables import agreement_tables, board_table, breakdown_tab
 from ...reports.table import Table, write_tables
 from ...reports.text import file_stem, write_csv
 from .output import check_output, staged_output
-from .run_figures import draw_figures
 from .stored_run import Run, load_run
 
 if TYPE_CHECKING:
@@ -25,6 +24,20 @@ def report(folder: str | Path, *, pdf: bool = False) -> "dict[str, ReportFigure]
     with staged_output(Path(folder), remove_stale=False) as scratch:
         figures = draw_figures(run, scratch / "figures", pdf=pdf)
         write_report(run, scratch, list(figures))
+    return figures
+
+
+def draw_figures(run: Run, folder: Path, *, pdf: bool = False) -> "dict[str, ReportFigure]":
+    from ...reports.charts import board_figures
+
+    boards = run._boards
+    figures = {
+        figure.name: figure
+        for scores in boards
+        for figure in board_figures(scores, in_full=scores is boards[0])
+    }
+    for figure in figures.values():
+        figure.save(folder, pdf=pdf)
     return figures
 
 

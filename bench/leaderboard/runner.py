@@ -13,9 +13,8 @@ from .excerpts import worst_excerpts
 from .further_tables import further_tables
 from .output import check_output, staged_output
 from .provenance import provenance_of
-from .reporting import write_report
+from .reporting import draw_figures, write_report
 from .results import further_column, results_table
-from .run_figures import draw_figures, draw_or_restore_figures
 from .selection import Algorithms, Datasets, load_cases, select_algorithms, select_datasets
 from .stored_run import Run, save_run
 
@@ -60,8 +59,7 @@ def run(
     if out is not None:
         with staged_output(Path(out), remove_stale=True) as scratch:
             save_run(finished, scratch)
-            draw = draw_or_restore_figures if cache else draw_figures
-            write_report(finished, scratch, list(draw(finished, scratch / "figures")))
+            write_report(finished, scratch, list(draw_figures(finished, scratch / "figures")))
     return finished
 
 
