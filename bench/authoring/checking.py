@@ -9,8 +9,9 @@ from ...algorithms import Algorithm
 from ...algorithms.core.discovery import AlgorithmSpec, get_algorithms
 from ...algorithms.vendor import Vendor
 from ...datasets import StepbenchError, get_dataset
+from ...datasets._support.entries import key_of
 from ..execution import TIME_LIMIT_S, tasks
-from ..execution.cache import Outcome, key_of
+from ..execution.cache import Outcome
 from ..execution.engine import Execution
 from ..execution.guard import GuardedProcess, ProcessLostError
 from ..execution.packing import PackedAlgorithm

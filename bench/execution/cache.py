@@ -1,18 +1,13 @@
-"""Checksummed, versioned files under the home folder. One that is damaged reads as absent."""
+"""An algorithm's outcome on a recording, and its form in the cache."""
 
-import hashlib
-import struct
-import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from ...algorithms import Steps
-from ...datasets._support.home import atomic_path
+from ...datasets._support.entries import read_entry, write_entry
 
-_FORMAT = b"stepbench cache 1\n"
-_CHECKSUM = struct.Struct("<I")
 _TOTAL, _TIMES, _WINDOWS = range(3)
 
 
@@ -26,24 +21,6 @@ class Outcome:
     lost_process: bool = False
     is_fresh: bool = False
     """Whether this run counted it, and did not find it in the cache."""
-
-
-def key_of(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode(errors="backslashreplace")).hexdigest()[:32]
-
-
-def write_entry(path: Path, content: bytes) -> None:
-    with atomic_path(path) as scratch:
-        scratch.write_bytes(_FORMAT + _CHECKSUM.pack(zlib.crc32(content)) + content)
-
-
-def read_entry(path: Path) -> bytes | None:
-    try:
-        stored = path.read_bytes()
-    except OSError:
-        return None
-    content = stored[len(_FORMAT) + _CHECKSUM.size :]
-    return content if stored.startswith(_FORMAT + _CHECKSUM.pack(zlib.crc32(content))) else None
 
 
 def write_outcome(path: Path, outcome: Outcome) -> None:

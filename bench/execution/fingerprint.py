@@ -11,8 +11,8 @@ import cloudpickle
 
 from ...algorithms import Algorithm, count_steps
 from ...algorithms.core.plugin_file import source_file
+from ...datasets._support.entries import key_of
 from ...datasets._support.source_digest import source_digest
-from .cache import key_of
 
 
 def fingerprint(algorithm: Algorithm) -> str:

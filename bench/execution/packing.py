@@ -13,9 +13,9 @@ from ...algorithms import Algorithm
 from ...algorithms.core.counting import has_long_memory
 from ...algorithms.core.discovery import is_built_in
 from ...algorithms.core.plugin_file import PLUGIN_MODULE_PREFIX, execute_file, source_file
+from ...datasets._support.entries import read_entry, write_entry
 from ...datasets._support.home import home
 from ...datasets._support.source_digest import source_files
-from .cache import read_entry, write_entry
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,10 @@ from ...algorithms import Algorithm, Steps
 from ...algorithms.vendor import Vendor
 from ...datasets import Dataset, Recording, StepbenchError
 from ...datasets._support.arrays import Floats
+from ...datasets._support.entries import key_of
 from ...datasets._support.stored_trace import StoredTrace
 from . import supervisor
-from .cache import Outcome, key_of
+from .cache import Outcome
 from .fingerprint import fingerprint
 from .folds import held_out_groups
 from .packing import PackedAlgorithm, pack

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...algorithms import Algorithm
 from ...datasets import Dataset
-from ..execution.cache import key_of
+from ...datasets._support.entries import key_of
 from ..execution.fingerprint import fingerprint
 from ..execution.plan import Case
 

@@ -1,6 +1,5 @@
 """Parse or simulate once, then load the binary copy. A damaged copy is made again."""
 
-import hashlib
 import json
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -9,23 +8,22 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..recording import Recording
-from .home import atomic_path, home
+from .entries import key_of, read_entry, write_entry
+from .home import home
 from .source_digest import source_digest
 from .stored_trace import StoredTrace, stored
-
-FORMAT_VERSION = 1
 
 T = TypeVar("T")
 
 
 def kept(key: str, code: Path, build: Callable[[], Any], decode: Callable[[Any], T]) -> T:
     """Decode the JSON that `build` gives. It is built again if `key` changes, or `code` or its imports."""
-    path = _index_path(key, code)
+    path = home() / "parsed" / key_of(key, source_digest(code))
     try:
-        return decode(_read_index(path))
+        return decode(json.loads(read_entry(path) or b""))
     except (OSError, ValueError, KeyError, TypeError):
         content = build()
-        _write_index(path, content)
+        write_entry(path, json.dumps(content).encode())
         return decode(content)
 
 
@@ -36,28 +34,6 @@ def stored_recordings(key: str, code: Path, build: Callable[[], Iterable[Recordi
         lambda: [_recording_to_json(recording) for recording in build()],
         lambda entries: [_recording_from_json(entry) for entry in entries],
     )
-
-
-def _index_path(key: str, code: Path) -> Path:
-    name = hashlib.sha256(f"{key}\n{source_digest(code)}".encode(errors="replace")).hexdigest()[:32]
-    return home() / "parsed" / f"{name}.json"
-
-
-def _content_hash(content: Any) -> str:
-    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
-
-
-def _write_index(path: Path, content: Any) -> None:
-    index = {"format_version": FORMAT_VERSION, "sha256": _content_hash(content), "content": content}
-    with atomic_path(path) as scratch:
-        scratch.write_text(json.dumps(index), encoding="utf-8")
-
-
-def _read_index(path: Path) -> Any:
-    index = json.loads(path.read_bytes())
-    if index["format_version"] != FORMAT_VERSION or index["sha256"] != _content_hash(index["content"]):
-        raise ValueError(f"{path} is damaged or of another format")
-    return index["content"]
 
 
 def _recording_to_json(recording: Recording) -> dict[str, Any]:

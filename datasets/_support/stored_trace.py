@@ -1,6 +1,5 @@
 """The binary copy of a trace: one memory-mapped array, named by its content."""
 
-import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -10,8 +9,6 @@ import numpy as np
 from ..trace import Segment, Trace
 from .home import atomic_path, home
 
-_BLOCK_BYTES = 1 << 22
-
 
 @dataclass(frozen=True)
 class StoredTrace:
@@ -19,7 +16,6 @@ class StoredTrace:
 
     path: Path
     digest: str
-    checksum: int
     layout: tuple[tuple[float, float, int], ...]
     """Each segment's start in seconds, rate in Hz and number of samples."""
     has_gyro: bool
@@ -32,7 +28,7 @@ class StoredTrace:
             for segment in trace.segments:
                 np.ascontiguousarray(segment.values, dtype="<f4").tofile(file)
         layout = tuple((s.start_s, s.rate_hz, len(s.values)) for s in trace.segments)
-        return cls(path, trace.digest, _checksum(path), layout, trace.has_gyro, trace.has_gravity)
+        return cls(path, trace.digest, layout, trace.has_gyro, trace.has_gravity)
 
     @property
     def duration_s(self) -> float:
@@ -57,21 +53,13 @@ class StoredTrace:
         """Raises OSError or ValueError if the samples are gone or damaged."""
         layout = tuple(tuple(segment) for segment in entry["layout"])
         trace = cls(path=_path_of(entry["digest"]), **(entry | {"layout": layout}))
-        if _checksum(trace.path) != trace.checksum:
+        if Trace(trace.segments, trace.has_gravity).digest != trace.digest:
             raise ValueError(f"{trace.path} is damaged")
         return trace
 
 
 def _path_of(digest: str) -> Path:
     return home() / "signals" / f"{digest}.v1.f32"
-
-
-def _checksum(path: Path) -> int:
-    checksum = 0
-    with path.open("rb") as file:
-        while block := file.read(_BLOCK_BYTES):
-            checksum = zlib.crc32(block, checksum)
-    return checksum
 
 
 def stored(trace: Trace | StoredTrace) -> StoredTrace:
