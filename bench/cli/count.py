@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ._file_options import with_file_options
+
 if TYPE_CHECKING:
     from ..counting.file_count import Count
 
@@ -14,6 +16,7 @@ def _option(metavar: str, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, show_default=False)
 
 
+@with_file_options
 def command(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV, TSV, gzip, Parquet or xlsx.")],
     algorithm: Annotated[
@@ -24,46 +27,13 @@ def command(
     step_times: Annotated[Path | None, _option("CSV", "Write the time of each step.")] = None,
     per_minute: Annotated[Path | None, _option("CSV", "Write the steps in each minute.")] = None,
     windows: Annotated[Path | None, _option("CSV", "Write the algorithm's table of windows (cwt).")] = None,
-    rate: Annotated[
-        str | None, _option("HZ", "Samples a second. This and all below overrule the file.")
-    ] = None,
-    units: Annotated[str | None, _option("U", "g, m/s2, mg, or the counts per g.")] = None,
-    gravity: Annotated[str | None, _option("yes|no", "Whether the acceleration includes gravity.")] = None,
-    columns: Annotated[str | None, _option("X,Y,Z", "Acceleration: names, or numbers from 1.")] = None,
-    time_column: Annotated[str | None, _option("C|none", "Time: a name, or a number from 1.")] = None,
-    time_units: Annotated[str | None, _option("U", "s, ms, us, ns, min or days.")] = None,
-    date_order: Annotated[str | None, _option("dmy|mdy", "Day or month first.")] = None,
-    gyro_columns: Annotated[str | None, _option("X,Y,Z|none", "The gyroscope.")] = None,
-    gyro_units: Annotated[str | None, _option("U", "deg/s, rad/s or mdeg/s.")] = None,
-    separator: Annotated[str | None, _option("S", "comma, semicolon, tab, pipe or space.")] = None,
-    decimal: Annotated[str | None, _option("point|comma", "The decimal mark.")] = None,
-    encoding: Annotated[str | None, _option("NAME", "Such as utf-16 or cp1251.")] = None,
-    skip_rows: Annotated[str | None, _option("N", "Lines to pass over at the top.")] = None,
-    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None,
+    **file_options: Any,
 ) -> None:
     """Count the steps in one file."""
     from ..counting.file_count import count
 
     _check_outputs(file, plot, [step_times, per_minute, windows])
-    result = count(
-        file,
-        algorithm,
-        plot=plot is not None,
-        rate_hz=rate,
-        units=units,
-        gravity=gravity,
-        columns=columns,
-        time_column=time_column,
-        time_units=time_units,
-        date_order=date_order,
-        gyro_columns=gyro_columns,
-        gyro_units=gyro_units,
-        separator=separator,
-        decimal=decimal,
-        encoding=encoding,
-        skip_rows=skip_rows,
-        sheet=sheet,
-    )
+    result = count(file, algorithm, plot=plot is not None, **file_options)
     typer.echo(result.inferred.summary(), err=True)
     _write(result, plot, step_times, per_minute, windows)
     typer.echo(json.dumps(result.to_json(), indent=2, default=str) if as_json else _as_text(result))

@@ -1,11 +1,9 @@
-import inspect
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from . import count
+from ._file_options import with_file_options
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -13,16 +11,7 @@ if TYPE_CHECKING:
 _SHOWN_WINDOWS = 20
 
 
-def _with_file_options_of_count(function: Callable[..., None]) -> Callable[..., None]:
-    """In place of `**file_options`, offer the options with which `count` overrules a file: --rate and on."""
-    *own, _ = inspect.signature(function).parameters.values()
-    theirs = inspect.signature(count.command).parameters
-    shared = list(theirs.values())[list(theirs).index("rate") :]
-    function.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
-    return function
-
-
-@_with_file_options_of_count
+@with_file_options
 def command(
     recording: Annotated[
         str, typer.Argument(metavar="RECORDING", help="A signal file, or DATASET/RECORDING.")
@@ -58,7 +47,6 @@ def command(
         log_offset_s=log_offset,
         window_s=window,
         tolerance_steps=tolerance,
-        rate_hz=file_options.pop("rate"),
         **file_options,
     )
     if out:
