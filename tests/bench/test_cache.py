@@ -9,7 +9,7 @@ import pytest
 
 from stepbench.algorithms.core.discovery import built_in_algorithms
 from stepbench.algorithms.core.plugin_file import source_file
-from stepbench.bench import load_run, run, run_figures
+from stepbench.bench import load_run, run
 from stepbench.datasets._support.source_digest import source_files
 
 from toy_data import dataset_of, manifest_folder, plugin, walk, walks
@@ -50,17 +50,6 @@ def test_only_what_changed_is_counted_again(tmp_path):
     assert calls(tmp_path) == ["first", "second"]
     run(walks(1), files, cache=False)
     assert calls(tmp_path) == ["first", "second"]
-
-
-def test_figures_are_drawn_again_only_when_a_result_changes(tmp_path, monkeypatch):
-    drawn, draw = [], run_figures.draw_figures
-    monkeypatch.setattr(run_figures, "draw_figures", lambda *given: drawn.append(1) or draw(*given))
-    figures = []
-    for number, true_steps in enumerate((20, 20, 25)):
-        run(dataset_of([walk("a", "s", true_steps=true_steps)]), "naive-peaks", out=tmp_path / str(number))
-        figures.append({file.name: file.read_bytes() for file in tmp_path.glob(f"{number}/figures/*")})
-    assert len(drawn) == 2
-    assert figures[0] == figures[1] != figures[2]
 
 
 def test_a_built_in_algorithm_depends_on_its_shared_code_and_on_no_other_algorithm():

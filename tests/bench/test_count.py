@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from stepbench.algorithms import Algorithm, Steps, count_steps, get_algorithm
-from stepbench.bench import file_count as count_module
+from stepbench.bench.counting import file_count as count_module
 from stepbench.bench.counting.file_count import DEFAULT_ALGORITHM, count
 from stepbench.bench.counting.tables import walking
 from stepbench.datasets import StepbenchError

@@ -183,7 +183,7 @@ def test_numbers(text, decimal, number):
         (np.random.default_rng(0).bytes(9999), "binary"),
         (bytes(9999), "binary"),
         (b"1," * 600_000, "line is longer than 1 MiB"),
-        (gzip.compress(CLEAN.encode())[:-40], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-40], "cut short"),
         (b"PAR1 and no more", "Parquet file cannot be read"),
         (b"PK\x03\x04 and no more", "no readable xlsx"),
         (CLEAN.replace(".", ","), "header has 4 columns"),
