@@ -1,5 +1,6 @@
 """The examples in the guides run as they are written, and the links in the docs lead somewhere."""
 
+import inspect
 import re
 import shlex
 import subprocess
@@ -70,7 +71,7 @@ def test_the_python_example_for_files(tmp_path, monkeypatch, capsys):
 
 def test_every_override_is_a_flag_and_is_documented():
     for name in Overrides.__annotations__:
-        assert name.removesuffix("_hz") in command.__annotations__
+        assert name in inspect.signature(command).parameters
         assert f"`{flag(name)}" in REFERENCE
         assert f"`{name}`" in GUIDE
 

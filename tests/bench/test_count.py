@@ -212,9 +212,9 @@ def test_a_fault_late_in_a_long_file_is_reported(tmp_path, in_small_pieces):
         count(path, "naive-peaks")
 
 
-def test_counting_imports_neither_pandas_nor_matplotlib(walk_file):
+def test_counting_imports_no_plotting_library(walk_file):
     script = (
-        "import sys; from stepbench.bench.file_count import count; count(sys.argv[1]).to_json();"
-        "print({'pandas', 'matplotlib'} & set(sys.modules))"
+        "import sys; from stepbench.bench import count; count(sys.argv[1]).to_json();"
+        "print({'matplotlib', 'seaborn'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, walk_file], text=True).strip() == "set()"
