@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..datasets._support.arrays import Bools, Floats, Ints
-from . import Algorithm, Signal, Steps
+from . import Algorithm, Scope, Signal, Steps
 from .dsp.beats import Beats, StepStream
 from .dsp.cadence_band import band_edges_hz, biquad_band_pass
 from .dsp.lags import autocorrelation
@@ -19,6 +19,7 @@ class Autocorrelation(Algorithm):
     """Cadence from the highest autocorrelation of the vertical bounce; peaks in a band round it."""
 
     source = "Hoomanely, Finding the Beat"
+    designed_for = Scope("dogs, at the collar", species="dog")
     rate_hz: ClassVar[float] = 100.0
     tuned_on = ("sim-dog", "dog-collar")
 

@@ -6,7 +6,7 @@ from scipy.ndimage import correlate1d
 from scipy.signal import find_peaks, lfilter
 
 from ..datasets._support.arrays import Bools, Floats, Ints
-from . import Algorithm, Signal, Steps
+from . import Algorithm, Scope, Signal, Steps
 
 _COUNTS_PER_G = 256
 _FIR_TAPS = (-11, -15, 44, 68, 44, -15, -11)
@@ -16,6 +16,7 @@ class Bangle(Algorithm):
     """Maxima of the filtered magnitude while a gate is open, credited once six come in a row."""
 
     source = "the Bangle.js firmware (Espruino)"
+    designed_for = Scope("daily life, at the wrist", positions=("wrist",))
     rate_hz = 12.5
     tuned_on = ("bangle",)
 

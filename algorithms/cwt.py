@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
 
 from ..datasets._support.arrays import Bools, Floats, Ints
-from . import Algorithm, Signal, Steps
+from . import Algorithm, Scope, Signal, Steps
 from .core.counting import split_into_chunks
 from .dsp.batches import stitch
 from .dsp.cadence_band import band_edges_hz, zero_phase_gain
@@ -28,6 +28,7 @@ class Cwt(Algorithm):
     """Wavelet peaks of the vertical bounce, in a band that follows the cadence, counted by gait."""
 
     source = "Hoomanely, Counting Dog Steps Offline"
+    designed_for = Scope("dogs, at the collar", species="dog")
     rate_hz: ClassVar[float] = 100.0
     tuned_on = ("sim-dog", "dog-collar")
 

@@ -1,6 +1,6 @@
 """The ESPRIT paper's own method (section IV)."""
 
-from . import Algorithm, Signal, Steps
+from . import Algorithm, Scope, Signal, Steps
 from .dsp.liveliest_axis import AxisWindows
 from .dsp.subspace import esprit_frequencies_hz
 
@@ -9,6 +9,7 @@ class Esprit(Algorithm):
     """Twice the frequency of the one sine that ESPRIT finds in the liveliest axis, with no gate."""
 
     source = "ESPRIT paper, section IV"
+    designed_for = Scope("steady walking, at the wrist", positions=("wrist",), activities=("walking",))
     rate_hz = 10.0
     needs_gravity = False
 

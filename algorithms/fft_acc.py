@@ -1,7 +1,7 @@
 """The ESPRIT paper's FFT method (section III-B), on acceleration."""
 
 from ..datasets._support.arrays import Floats
-from . import Algorithm, Signal, Steps
+from . import Algorithm, Scope, Signal, Steps
 from .dsp.fft_peak import amplitude_spectra, peak_frequency_hz
 from .dsp.liveliest_axis import AxisWindows
 
@@ -10,6 +10,7 @@ class FftAcc(Algorithm):
     """Twice the strongest frequency of the liveliest accelerometer axis, with no gate."""
 
     source = "ESPRIT paper, section III-B, after Kang et al. 2018"
+    designed_for = Scope("steady walking, at the wrist", positions=("wrist",), activities=("walking",))
     rate_hz = 20.0
     needs_gravity = False
 

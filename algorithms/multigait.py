@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from ..datasets.signal import STANDARD_GRAVITY_M_S2
-from . import Algorithm, Signal, Steps
+from . import Algorithm, Scope, Signal, Steps
 
 _COLUMNS = ["acc_is", "acc_ml", "acc_pa"]
 
@@ -14,6 +14,7 @@ class Multigait(Algorithm):
     """Gait sequences by Kheirkhahan's method, then initial contacts by McCamley's (`multigait`)."""
 
     source = "multigait 1.2, KheirkhahanGSD and McCamleyIC"
+    designed_for = Scope("daily life, at the wrist", positions=("wrist",))
     rate_hz = 100.0
     needs_modules = ("multigait",)
     extra = "peers"

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from . import Algorithm, Signal, Steps
+from . import Algorithm, Scope, Signal, Steps
 
 # The package reports no walking that is shorter.
 _MIN_DURATION_S = 2.0
@@ -14,6 +14,7 @@ class Oak(Algorithm):
     """Cadence in each second, from a wavelet transform of the magnitude (`forest.oak`)."""
 
     source = "beiwe-forest 1.0, forest.oak"
+    designed_for = Scope("walking, at any position", activities=("walking", "walking-using-phone"))
     needs_modules = ("forest",)
     extra = "peers"
 

@@ -8,7 +8,7 @@ from scipy.ndimage import correlate1d
 from scipy.signal.windows import gaussian
 
 from ..datasets._support.arrays import Floats, Ints
-from . import Algorithm, Signal, Steps, learned
+from . import Algorithm, Scope, Signal, Steps, learned
 from .dsp.filters import moving_mean
 
 
@@ -16,6 +16,21 @@ class Oxford(Algorithm):
     """Samples that stand out from their neighbours by more than is usual so far, with no gate."""
 
     source = "Salvi et al. 2018, doi:10.1109/EMBC.2018.8513319"
+    designed_for = Scope(
+        "walking with a phone",
+        positions=(
+            "hand",
+            "front-pocket",
+            "back-pocket",
+            "pocket",
+            "bag",
+            "backpack",
+            "chest",
+            "neck",
+            "upper-arm",
+        ),
+        activities=("walking", "walking-using-phone"),
+    )
     rate_hz = 100.0
     tuned_on = ("oxford",)
 

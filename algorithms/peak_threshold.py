@@ -4,7 +4,7 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from ..datasets._support.arrays import Floats
-from . import Algorithm, Signal, Steps
+from . import Algorithm, Scope, Signal, Steps
 from .dsp.filters import band_pass, low_pass
 from .dsp.liveliest_axis import ROUNDING_ERROR, AxisWindows
 
@@ -13,6 +13,9 @@ class PeakThreshold(Algorithm):
     """Peaks of squared deceleration that reach a quarter of their window's highest, with no gate."""
 
     source = "ESPRIT paper, section III-A"
+    designed_for = Scope(
+        "steady walking, on the leg", positions=("thigh", "knee", "ankle", "foot"), activities=("walking",)
+    )
     rate_hz = 20.0
     needs_gravity = False
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from ..datasets._support.arrays import Bools, Floats, Ints
-from . import Algorithm, Signal, Steps
+from . import Algorithm, Scope, Signal, Steps
 from .dsp.bouts import runs, sustained, with_hysteresis
 from .dsp.fft_peak import amplitude_spectra, peak_frequency_hz
 from .dsp.filters import band_pass, moving_sd
@@ -29,6 +29,7 @@ class Ring(Algorithm):
     """Adaptive peaks in the band-passed magnitude, within bouts that a spectral gate accepts."""
 
     source = "Counting steps on a smart ring, fengx.io"
+    designed_for = Scope("daily life, at the finger", positions=("finger",))
     rate_hz = 25.0
     # The wrists of Clemson's P001 to P015, WISDM's 1600 to 1609, and the simulated ring with another seed.
     tuned_on = ("clemson", "wisdm", "sim-ring")

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from ..datasets._support.arrays import Floats, Ints
-from . import Algorithm, Signal, Steps
+from . import Algorithm, Scope, Signal, Steps
 
 _LEAD_SAMPLES = 2
 _STRETCHES = 4
@@ -14,6 +14,7 @@ class Verisense(Algorithm):
     """Magnitude peaks that are high, periodic, alike in height, and part of continuous motion."""
 
     source = "Shimmer's Verisense step algorithm, revised parameters"
+    designed_for = Scope("daily life, at the wrist", positions=("wrist",))
     rate_hz = 15.0
     tuned_on = ("clemson",)
 

@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..datasets._support.arrays import Bools, Floats
-from . import Algorithm, Signal, Steps
+from . import Algorithm, Scope, Signal, Steps
 from .dsp.filters import low_pass
 from .dsp.mahony import mean_direction
 
@@ -16,6 +16,7 @@ class ZeroCrossing(Algorithm):
     """Falling zero crossings of the vertical bounce, in a fixed cadence band, by a seven-of-ten vote."""
 
     source = "Hoomanely, Counting Dog Steps Offline (first design)"
+    designed_for = Scope("dogs, at the collar", species="dog")
     rate_hz: ClassVar[float] = 100.0
 
     bout_s: float = 60.0

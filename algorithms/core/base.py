@@ -1,16 +1,19 @@
 """The class that every step counter derives from."""
 
 import dataclasses
+import functools
 import importlib.util
+import inspect
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, ClassVar, Self, dataclass_transform
 
 from ...datasets._support.arrays import Floats
-from ...datasets._support.errors import unknown_name
+from ...datasets._support.errors import unknown_name, wrong_type
 from ...datasets.signal import Signal
+from .scope import Scope
 from .steps import Steps
 
 
@@ -41,6 +44,8 @@ class Algorithm(ABC):
     name: ClassVar[str]
     """The class name in kebab case, unless the class sets one."""
     source: ClassVar[str] = ""
+    designed_for: ClassVar[Scope | None] = None
+    """The use that the method's authors had in mind."""
     rate_hz: ClassVar[float | None] = None
     """The rate that signals are resampled to. None leaves them as recorded."""
     needs_gyro: ClassVar[bool] = False
@@ -62,10 +67,12 @@ class Algorithm(ABC):
             if inherited.name in vars(cls) and inherited.name not in cls.__annotations__:
                 cls.__annotations__[inherited.name] = inherited.type
         dataclasses.dataclass(frozen=True, kw_only=True)(cls)
+        if inspect.isfunction(cls.detect) and not hasattr(cls.detect, "resamples"):
+            cls.detect = _resampling(cls.detect)  # type: ignore[method-assign]
 
     @abstractmethod
     def detect(self, signal: Signal) -> Steps:
-        """Find the steps in one gap-free signal."""
+        """Find the steps in one gap-free signal. A signal at another rate than `rate_hz` is resampled first."""
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -131,6 +138,19 @@ class Algorithm(ABC):
         The runner scores a recording with the first variant that never saw its group, or skips it.
         """
         return ((self, frozenset()),)
+
+
+def _resampling(detect: Callable[..., Steps]) -> Any:
+    """A method written for one rate would miscount silently at another, so every call goes through this."""
+
+    @functools.wraps(detect)
+    def at_own_rate(self: Algorithm, signal: Signal, *arguments: Any, **options: Any) -> Steps:
+        if not isinstance(signal, Signal):
+            raise wrong_type("detect", signal, "a Signal, such as Signal(acc_g, rate_hz=100)")
+        return detect(self, signal.resampled(self.rate_hz), *arguments, **options)
+
+    vars(at_own_rate)["resamples"] = True
+    return at_own_rate
 
 
 def _as_text(value: object) -> str:

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ...datasets._support.errors import StepbenchError
+from ...datasets._support.errors import StepbenchError, wrong_type
 from ...datasets._support.stored_trace import StoredTrace
 from ...datasets.signal import Signal
 from ...datasets.trace import Segment, Trace
@@ -94,9 +94,22 @@ def own_steps(algorithm: Algorithm, chunk: Chunk, steps: Steps) -> Steps:
 def count_steps(
     algorithm: Algorithm, motion: Signal | Trace | StoredTrace, *, chunk_s: float = CHUNK_S
 ) -> Steps:
-    """Count as the leaderboard does. Unlike `detect`, this takes any rate, any length, and gaps."""
+    """Count as the leaderboard does. Unlike `detect`, this takes any length, and gaps.
+
+    The stages are kept if the signal is counted in one piece: it has no gap, and is no longer than `chunk_s`.
+    """
+    if not isinstance(algorithm, Algorithm):
+        raise wrong_type("count_steps", algorithm, 'an algorithm first, such as get_algorithm("ring")')
+    if not isinstance(motion, Signal | Trace | StoredTrace):
+        raise wrong_type(
+            "count_steps", motion, "a Signal or a Trace (stepbench.count takes arrays and files)"
+        )
     trace = Trace.from_signal(motion) if isinstance(motion, Signal) else motion
     if reason := algorithm.reason_to_skip(has_gyro=trace.has_gyro, has_gravity=trace.has_gravity):
         raise StepbenchError(f"{algorithm.label} cannot count this signal: {reason}.")
-    chunks = split_into_chunks(trace.segments, chunk_s)
-    return Steps.joined([count_chunk(*turn) for turn in in_sequence(algorithm, chunks)])
+    parts, stages = [], None
+    for resumed, chunk in in_sequence(algorithm, split_into_chunks(trace.segments, chunk_s)):
+        detected = detect_checked(resumed, chunk.signal)
+        stages = None if parts else detected.stages
+        parts.append(own_steps(resumed, chunk, detected))
+    return replace(Steps.joined(parts), stages=stages or {})

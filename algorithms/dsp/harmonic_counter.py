@@ -7,7 +7,7 @@ import numpy as np
 
 from ...datasets._support.arrays import Bools, Floats
 from ...datasets.signal import STANDARD_GRAVITY_M_S2
-from .. import Algorithm, Signal, Steps
+from .. import Algorithm, Scope, Signal, Steps
 from .bouts import sustained, with_hysteresis
 from .filters import moving_mean
 from .harmonics import AXES_COMB, VERTICAL_COMB, Comb, Spectra, best_cadence_hz
@@ -80,6 +80,7 @@ class _GaitFeatures:
 class HarmonicCounter(Algorithm):
     """Cadence times duration, where the harmonics say what the cadence is and a gate says when."""
 
+    designed_for = Scope("people, at any position")
     rate_hz = 15.0
     needs_gravity = False
     # Clemson's P001 to P015, WISDM's 1600 to 1609, and the simulators with other seeds than the datasets'.

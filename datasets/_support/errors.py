@@ -14,3 +14,8 @@ def unknown_name(kind: str, name: str, known: Iterable[str], cure: str = "") -> 
     nearest = difflib.get_close_matches(name.lower(), choices, n=3, cutoff=0.6)
     hint = f"Did you mean {' or '.join(nearest)}?" if nearest else f"Known: {', '.join(choices) or 'none'}."
     return StepbenchError(f"Unknown {kind} {name!r}. {hint} {cure}".rstrip())
+
+
+def wrong_type(taker: str, given: object, accepted: str) -> StepbenchError:
+    """The error for an argument of a type that the function or parameter `taker` cannot use."""
+    return StepbenchError(f"{taker} takes {accepted}, but was given a value of type {type(given).__name__}.")
