@@ -9,6 +9,7 @@ from scipy.signal.windows import gaussian
 
 from ..datasets._support.arrays import Floats, Ints
 from . import Algorithm, Scope, Signal, Steps, learned
+from .core.scope import PHONE_POSITIONS
 from .dsp.filters import moving_mean
 
 
@@ -17,19 +18,7 @@ class Oxford(Algorithm):
 
     source = "Salvi et al. 2018, doi:10.1109/EMBC.2018.8513319"
     designed_for = Scope(
-        "walking with a phone",
-        positions=(
-            "hand",
-            "front-pocket",
-            "back-pocket",
-            "pocket",
-            "bag",
-            "backpack",
-            "chest",
-            "neck",
-            "upper-arm",
-        ),
-        activities=("walking", "walking-using-phone"),
+        "walking with a phone", positions=PHONE_POSITIONS, activities=("walking", "walking-using-phone")
     )
     rate_hz = 100.0
     tuned_on = ("oxford",)

@@ -6,6 +6,7 @@ from scipy.ndimage import maximum_filter1d
 from ..datasets._support.arrays import Floats, Ints
 from ..datasets.signal import STANDARD_GRAVITY_M_S2
 from . import Algorithm, Scope, Signal, Steps
+from .core.scope import PHONE_POSITIONS
 from .dsp.filters import moving_mean, moving_sd
 
 
@@ -14,19 +15,7 @@ class WindowedPeaks(Algorithm):
 
     source = "after Brajdic and Harle 2013, doi:10.1145/2493432.2493449"
     designed_for = Scope(
-        "walking with a phone",
-        positions=(
-            "hand",
-            "front-pocket",
-            "back-pocket",
-            "pocket",
-            "bag",
-            "backpack",
-            "chest",
-            "neck",
-            "upper-arm",
-        ),
-        activities=("walking", "walking-using-phone"),
+        "walking with a phone", positions=PHONE_POSITIONS, activities=("walking", "walking-using-phone")
     )
     rate_hz = 100.0
     tuned_on = ("brajdic",)

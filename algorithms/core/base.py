@@ -72,7 +72,7 @@ class Algorithm(ABC):
 
     @abstractmethod
     def detect(self, signal: Signal) -> Steps:
-        """Find the steps in one gap-free signal. A signal at another rate than `rate_hz` is resampled first."""
+        """Find the steps in one gap-free signal. It is resampled to `rate_hz` first, if that is set."""
 
     @property
     def parameters(self) -> dict[str, Any]:

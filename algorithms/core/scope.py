@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from ...datasets.recording import Species
 
+PHONE_POSITIONS = ("hand", "pocket", "front-pocket", "back-pocket", "bag", "backpack", "neck", "upper-arm")
+
 
 @dataclass(frozen=True)
 class Scope:
