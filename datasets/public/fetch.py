@@ -1,113 +1,137 @@
 """Getting the public datasets, from upstream or from a mirror, and verifying every file."""
 
-import hashlib
-import lzma
+import re
 import sys
-import tarfile
-import tempfile
-import time
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
-from typing import NoReturn
-from urllib.parse import quote, unquote, urlparse
+from typing import TYPE_CHECKING
+from urllib.parse import quote, unquote, urlsplit
 
 from tqdm import tqdm
 
 from .._support.errors import StepbenchError, unknown_name
-from .._support.home import atomic_path, home
-from . import PUBLIC_DATASETS
-from .files import PinnedFile, data_folder, pinned_files, read_pins
+from . import MODULES
+from ._receiving import MissingFiles
+from .files import Pins, data_folder, read_pins
 
-RETRY_WAITS_S = (1.0, 3.0)
-TIMEOUT_S = 30
+if TYPE_CHECKING:
+    from ._download import Downloader
+
+# Hosts limit requests for single files, but an archive is far larger than a few of them.
+MAX_SINGLE_FILES = 50
 
 
 def fetch(names: Iterable[str] = (), *, source: str | Path | None = None) -> dict[str, Path]:
-    """Get and verify public datasets (default: all), and return the folder of each.
+    """Get public datasets, and verify every file against its pinned SHA-256.
 
-    `source` is a mirror: a folder or URL that holds `NAME.tar.xz`. Files that are intact are kept.
+    Files that are intact are kept, so a second call resumes or repairs the first.
+
+    Parameters
+    ----------
+    names
+        The datasets. The default is all of them.
+    source
+        A mirror: a folder or URL that holds `NAME.tar.xz`. The default is each dataset's own source.
+
+    Returns
+    -------
+    dict of str to Path
+        The folder of each dataset.
+
+    Raises
+    ------
+    StepbenchError
+        If any dataset is incomplete. All the others are fetched first, and the message lists each failure.
+
+    Examples
+    --------
+    >>> from stepbench.datasets import fetch
+    >>> fetch(["wang"])["wang"].name  # doctest: +SKIP
+    'wang'
     """
-    known = [dataset.name for dataset in PUBLIC_DATASETS]
-    wanted = [names] if isinstance(names, str) else list(dict.fromkeys(names)) or known
+    from ._download import Downloader
+
+    wanted = [names] if isinstance(names, str) else list(dict.fromkeys(names)) or list(MODULES)
     for name in wanted:
-        if name not in known:
-            raise unknown_name("public dataset", name, known)
-    for name in wanted:
-        if missing := [file for file in pinned_files(name) if not file.is_intact()]:
-            _fetch_files(name, missing, source)
+        if name not in MODULES:
+            raise unknown_name("public dataset", name, MODULES)
+    with Downloader() as downloader:
+        failures = {name: why for name in wanted if (why := _try_to_fetch(name, source, downloader))}
+    if failures:
+        raise StepbenchError(_summary(wanted, failures, from_mirror=source is not None))
     return {name: data_folder(name) for name in wanted}
 
 
-def _fetch_files(name: str, files: list[PinnedFile], source: str | Path | None) -> None:
-    for file in files:
-        file.local_path.unlink(missing_ok=True)
+def _try_to_fetch(name: str, mirror: str | Path | None, downloader: "Downloader") -> str | None:
+    """None if the dataset is now whole. Otherwise, how far it got and what stopped it."""
+    pins = read_pins(name)
+    files = [file for file in pins.files if not file.is_intact()]
+    if not files:
+        return None
     total_bytes = sum(file.size_bytes for file in files)
     with tqdm(desc=name, total=total_bytes, unit="B", unit_scale=True, disable=None) as progress:
-        if source is None:
-            for file in files:
-                url = f"{read_pins(name).files_url}/{quote(file.path)}"
-                _download(url, file.local_path, file.sha256)
-                progress.update(file.size_bytes)
-        else:
-            with _mirror_archive(name, str(source)) as archive:
-                _extract(archive, files, progress)
+        missing = MissingFiles(files, progress.update)
 
+        def with_progress(message: object) -> str:
+            return f"{name} ({len(pins.files) - len(missing.by_path)} of {len(pins.files)} files): {message}"
 
-def _download(url: str, target: Path, sha256: str | None) -> None:
-    import pooch
+        def tell(message: str) -> None:
+            progress.write(with_progress(message), file=sys.stderr)
 
-    pooch.get_logger().setLevel("WARNING")
-    # A mirror's archive has no pinned hash, and is large enough to want a bar of its own.
-    has_bar = sha256 is None and sys.stderr.isatty()
-    downloader = pooch.HTTPDownloader(progressbar=has_bar, chunk_size=1 << 16, timeout=TIMEOUT_S)
-    for wait_s in (*RETRY_WAITS_S, None):
         try:
-            pooch.retrieve(url, sha256, target.name, target.parent, downloader=downloader)
-        except (OSError, ValueError) as error:
-            if wait_s is None:
-                raise StepbenchError(
-                    f"Could not download {url}: {error}\n"
-                    "Run the command again to resume, or name a mirror with --from."
-                ) from error
-            time.sleep(wait_s)
-        else:
-            return
+            for file in files:
+                file.local_path.unlink(missing_ok=True)
+            if mirror is None:
+                _from_upstream(pins, missing, downloader, tell)
+            else:
+                _from_mirror(str(mirror), f"{name}.tar.xz", missing, downloader, tell)
+        except (StepbenchError, OSError) as error:
+            return with_progress(error)
+    return None
 
 
-@contextmanager
-def _mirror_archive(name: str, mirror: str) -> Iterator[Path]:
-    file_name = f"{name}.tar.xz"
-    if mirror.lower().startswith("file://"):
-        mirror = unquote(urlparse(mirror).path)
+def _from_upstream(
+    pins: Pins, missing: MissingFiles, downloader: "Downloader", tell: Callable[[str], None]
+) -> None:
+    if pins.archive_url and (not pins.files_url or len(missing.by_path) > MAX_SINGLE_FILES):
+        try:
+            downloader.read(pins.archive_url, partial(missing.extract, "the archive"), tell)
+        except StepbenchError as error:
+            if not pins.files_url:
+                raise
+            tell(f"{error} Getting the other files one by one.")
+    for file in list(missing.by_path.values()):
+        downloader.read(f"{pins.files_url}/{quote(file.path)}", partial(missing.save, file), tell)
+
+
+def _from_mirror(
+    mirror: str, file_name: str, missing: MissingFiles, downloader: "Downloader", tell: Callable[[str], None]
+) -> None:
     if mirror.lower().startswith(("http://", "https://")):
-        with tempfile.TemporaryDirectory(dir=home()) as folder:
-            _download(f"{mirror.rstrip('/')}/{file_name}", Path(folder, file_name), None)
-            yield Path(folder, file_name)
-    elif (archive := Path(mirror, file_name).expanduser()).is_file():
-        yield archive
+        downloader.read(f"{mirror.rstrip('/')}/{file_name}", partial(missing.extract, file_name), tell)
+    elif (path := Path(_local_folder(mirror), file_name).expanduser()).is_file():
+        with path.open("rb") as archive:
+            missing.extract(file_name, archive)
     else:
-        raise StepbenchError(f"There is no {archive}. --from needs a folder or URL that holds {file_name}.")
+        raise StepbenchError(f"There is no {path}. --from needs a folder or URL that holds {file_name}.")
 
 
-def _extract(archive: Path, files: list[PinnedFile], progress: "tqdm[NoReturn]") -> None:
-    """Read only the listed members, and write them to our own paths, never to one that the archive names."""
-    waiting = {file.path: file for file in files}
-    cure = "Use another mirror, or leave out --from to download the original."
-    try:
-        with tarfile.open(archive, "r|xz") as tar:
-            for member in tar:
-                file = waiting.get(member.name.removeprefix("./"))
-                if file is None or not member.isfile():
-                    continue
-                stream = tar.extractfile(member)
-                content = stream.read(file.size_bytes + 1) if stream else b""
-                if hashlib.sha256(content).hexdigest() != file.sha256:
-                    raise StepbenchError(f"{file.path} in {archive.name} fails its checksum. {cure}")
-                with atomic_path(file.local_path) as scratch:
-                    scratch.write_bytes(content)
-                progress.update(waiting.pop(file.path).size_bytes)
-    except (tarfile.TarError, lzma.LZMAError, EOFError) as error:
-        raise StepbenchError(f"{archive.name} is damaged ({error}). {cure}") from error
-    if waiting:
-        raise StepbenchError(f"{archive.name} lacks {len(waiting)} file(s), such as {min(waiting)}. {cure}")
+def _local_folder(mirror: str) -> str:
+    """The path in a file URL, which on Windows may name a drive or a server. Other text is a path already."""
+    if not mirror.lower().startswith("file:/"):
+        return mirror
+    url = urlsplit(mirror)
+    server = "" if url.netloc.lower() in ("", "localhost") else f"//{url.netloc}"
+    return re.sub(r"^/+(?=[A-Za-z]:)", "", unquote(server + url.path))
+
+
+def _summary(wanted: list[str], failures: dict[str, str], *, from_mirror: bool) -> str:
+    lines = [f"Could not fetch {len(failures)} of {len(wanted)} dataset(s):"]
+    lines += [f"- {why}" for why in failures.values()]
+    if verified := [name for name in wanted if name not in failures]:
+        lines.append(f"Verified and ready: {', '.join(verified)}.")
+    other_source = (
+        "leave out --from to download the originals" if from_mirror else "name a mirror with --from"
+    )
+    return "\n".join([*lines, f"Run the command again later to resume, or {other_source}."])

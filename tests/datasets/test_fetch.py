@@ -1,70 +1,116 @@
-import hashlib
+"""Every source here is a loopback server, and the pins are written by the project's own script."""
+
+import gzip
 import importlib
 import io
+import os
+import stat
 import sys
 import tarfile
 import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
-from pathlib import Path
+import time
+import zipfile
+from email.utils import formatdate
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path, PureWindowsPath
+from types import SimpleNamespace
 
 import pytest
+from typer.testing import CliRunner
 
 from stepbench.datasets import StepbenchError, fetch, get_dataset
-from stepbench.datasets.public import files
+from stepbench.datasets.public import _download, files, pin
 
 fetching = importlib.import_module("stepbench.datasets.public.fetch")
 
 CONTENT = {"data/first walk.csv": b"1,2,3\n" * 500, "data/second.csv": b"4,5,6\n" * 500}
-FIRST, SECOND = (f"/owner/repo/abc123/{path}".replace(" ", "%20") for path in CONTENT)
+FIRST, SECOND = (f"/records/7/{path}".replace(" ", "%20") for path in CONTENT)
 
 
 class Upstream(BaseHTTPRequestHandler):
+    """A fault is a status, a status and its Retry-After, or a word for what happens to the body."""
+
+    protocol_version = "HTTP/1.1"
+
     def do_GET(self):
         self.server.requests.append(self.path)
+        self.server.connections.add(self.client_address)
         faults = self.server.faults.get(self.path, [])
-        fault, body = faults.pop(0) if faults else None, self.server.pages.get(self.path)
-        if body is None or fault == "busy":
-            self.send_error(503 if fault else 404)
-            return
-        self.send_response(200)
-        self.send_header("Content-Length", str(len(body)))
+        fault, body = faults.pop(0) if faults else None, self.server.pages.get(self.path, b"")
+        status, headers = 200 if body else 404, {}
+        match fault:
+            case int():
+                status = fault
+            case (status, retry_after):
+                headers["Retry-After"] = retry_after
+            case "corrupt":
+                body = body[::-1]
+            case "compressed":
+                body, headers["Content-Encoding"] = gzip.compress(body), "gzip"
+        self.send_response(status)
+        for name, value in (headers | {"Content-Length": len(body)}).items():
+            self.send_header(name, str(value))
         self.end_headers()
-        self.wfile.write({"cut": body[:100], "corrupt": body[::-1], None: body}[fault])
+        self.wfile.write(body[: len(body) // 2] if fault == "cut" else body)
+        self.close_connection = fault == "cut"
 
     def log_message(self, *_):
         pass
 
 
+@pytest.fixture
+def write_pins(tmp_path, monkeypatch):
+    """Pin CONTENT as the files of a dataset, in place of all the real pins."""
+    for path, body in CONTENT.items():
+        (tmp_path / "upstream" / path).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "upstream" / path).write_bytes(body)
+    for module in (files, pin):
+        monkeypatch.setattr(module, "PINS_FOLDER", tmp_path / "pins")
+
+    def write(name, *options):
+        files.read_pins.cache_clear()
+        arguments = ["files", name, str(tmp_path / "upstream"), *options]
+        CliRunner().invoke(pin.app, arguments, catch_exceptions=False)
+
+    yield write
+    files.read_pins.cache_clear()
+
+
 @pytest.fixture(autouse=True)
-def server(monkeypatch, empty_home):
-    """Upstream is this loopback server in every test here, and `wang` is two small files on it."""
-    with HTTPServer(("127.0.0.1", 0), Upstream) as server:
+def server(monkeypatch, empty_home, write_pins):
+    """`wang` is two small files on this server. Waits are recorded, and not made."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), Upstream) as server:
         server.url = f"http://127.0.0.1:{server.server_port}"
         server.pages = dict(zip((FIRST, SECOND), CONTENT.values(), strict=True))
-        server.faults, server.requests = {}, []
-        pinned = tuple(
-            files.PinnedFile("wang", path, len(body), hashlib.sha256(body).hexdigest())
-            for path, body in CONTENT.items()
-        )
-        for module in (files, fetching):
-            monkeypatch.setattr(
-                module, "read_pins", lambda _: files.Pins(f"{server.url}/owner/repo/abc123", None, pinned)
-            )
-        monkeypatch.setattr(fetching, "RETRY_WAITS_S", (0, 0))
+        server.faults, server.requests, server.connections, server.waits_s = {}, [], set(), []
+        write_pins("wang", f"--files-url={server.url}/records/7/")
+        monkeypatch.setattr(_download, "time", SimpleNamespace(sleep=server.waits_s.append, time=time.time))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         threading.Thread(target=server.serve_forever, kwargs={"poll_interval": 0.01}, daemon=True).start()
         yield server
         server.shutdown()
 
 
-def archive(members):
+def archive(members, kind="xz", top=""):
     buffer = io.BytesIO()
-    with tarfile.open(fileobj=buffer, mode="w:xz") as tar:
+    if kind == "zip":
+        with zipfile.ZipFile(buffer, "w") as zipped:
+            for name, body in members.items():
+                zipped.writestr(top + name, body)
+        return buffer.getvalue()
+    with tarfile.open(fileobj=buffer, mode=f"w:{kind}") as tar:
         for name, body in members.items():
-            info = tarfile.TarInfo(name)
+            info = tarfile.TarInfo(top + name)
             info.size = len(body)
             tar.addfile(info, io.BytesIO(body))
     return buffer.getvalue()
+
+
+@pytest.fixture
+def many_files(server, write_pins, monkeypatch):
+    """Two files count as many, and `wang` has an archive too."""
+    monkeypatch.setattr(fetching, "MAX_SINGLE_FILES", 1)
+    write_pins("wang", f"--files-url={server.url}/records/7", f"--archive-url={server.url}/all")
 
 
 def held(folder):
@@ -78,13 +124,13 @@ def test_it_downloads_the_pinned_commit_once(server):
     assert get_dataset("wang").is_ready()
 
 
-@pytest.mark.parametrize("fault", ["busy", "cut", "corrupt"])
+@pytest.mark.parametrize("fault", [503, "cut", "corrupt"])
 def test_a_passing_fault_is_retried(server, fault):
     server.faults[SECOND] = [fault, fault]
     assert held(fetch(["wang"])["wang"]) == CONTENT
 
 
-@pytest.mark.parametrize("fault", ["busy", "cut", "corrupt"])
+@pytest.mark.parametrize("fault", [503, "cut", "corrupt"])
 def test_a_lasting_fault_is_never_present_and_the_next_fetch_resumes(server, cli, fault):
     server.faults[SECOND] = [fault] * 3
     status, _, errors = cli("fetch", "wang")
@@ -92,6 +138,119 @@ def test_a_lasting_fault_is_never_present_and_the_next_fetch_resumes(server, cli
     assert not get_dataset("wang").is_ready()
     assert held(fetch(["wang"])["wang"]) == CONTENT
     assert server.requests.count(FIRST) == 1
+
+
+def test_files_share_one_connection(server):
+    fetch("wang")
+    assert (len(server.requests), len(server.connections)) == (2, 1)
+
+
+def test_a_file_may_be_compressed_on_its_way(server):
+    server.faults[FIRST] = ["compressed"]
+    assert held(fetch("wang")["wang"]) == CONTENT
+    assert server.requests == [FIRST, SECOND]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no umask")
+@pytest.mark.parametrize("from_mirror", [False, True])
+def test_files_get_the_usual_permissions(server, from_mirror):
+    server.pages["/wang.tar.xz"] = archive(CONTENT)
+    previous = os.umask(0o022)
+    try:
+        folder = fetch("wang", source=server.url if from_mirror else None)["wang"]
+    finally:
+        os.umask(previous)
+    assert {stat.S_IMODE((folder / path).stat().st_mode) for path in CONTENT} == {0o644}
+
+
+@pytest.mark.parametrize("kind", ["gz", "zip"])
+def test_many_files_come_as_one_archive_and_a_repair_does_not(server, many_files, kind):
+    server.pages["/all"] = archive({"README.md": b"unused", **CONTENT}, kind, top="repo-abc123/")
+    folder = fetch("wang")["wang"]
+    assert (held(folder), server.requests) == (CONTENT, ["/all"])
+    (folder / "data/second.csv").unlink()
+    assert (held(fetch("wang")["wang"]), server.requests) == (CONTENT, ["/all", SECOND])
+
+
+def test_an_archive_is_read_as_it_arrives_and_no_further_than_needed(server, many_files):
+    server.pages["/all"], server.faults["/all"] = archive(CONTENT | {"z": bytes(10**6)}, ""), ["cut"]
+    assert (held(fetch("wang")["wang"]), server.requests) == (CONTENT, ["/all"])
+
+
+@pytest.mark.parametrize("kind", ["gz", "zip"])
+def test_an_archive_that_breaks_off_is_retried(server, write_pins, kind):
+    write_pins("wang", f"--archive-url={server.url}/all")
+    server.pages["/all"], server.faults["/all"] = archive(CONTENT, kind), ["cut"]
+    assert (held(fetch("wang")["wang"]), server.requests) == (CONTENT, ["/all", "/all"])
+
+
+def test_a_file_that_differs_in_the_archive_is_fetched_by_itself(server, many_files, capsys):
+    server.pages["/all"] = archive(CONTENT | {"data/first walk.csv": b"other line ends"}, "gz")
+    assert (held(fetch("wang")["wang"]), server.requests) == (CONTENT, ["/all", FIRST])
+    assert "fails its checksum" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("fault", "wait_s"), [((429, "7"), 7), ((403, "7"), 7), ((503, "7"), 7), (429, 60), ((429, "soon"), 60)]
+)
+def test_a_rate_limit_is_named_and_waited_out(server, capsys, fault, wait_s):
+    server.faults[SECOND] = [fault]
+    assert (held(fetch("wang")["wang"]), server.waits_s) == (CONTENT, [wait_s])
+    said = capsys.readouterr().err
+    assert ("wang (1 of 2 files)" in said, "rate limit" in said) == (True, True)
+
+
+def test_retry_after_can_be_a_date(server):
+    server.faults[SECOND] = [(429, formatdate(time.time() + 200, usegmt=True))]
+    fetch("wang")
+    assert server.waits_s == [pytest.approx(190, abs=10)]
+
+
+@pytest.mark.parametrize(("faults", "waits_s"), [([(429, "3600")], []), ([(429, "5")] * 4, [5, 5, 5])])
+def test_a_long_rate_limit_ends_the_requests_to_that_host(server, write_pins, faults, waits_s):
+    write_pins("ulift", f"--files-url={server.url}/records/7")
+    server.faults[SECOND] = list(faults)
+    with pytest.raises(
+        StepbenchError, match=r"wang \(1 of 2 files\).*rate limit.*\n- ulift \(0 of 2.*rate limit"
+    ):
+        fetch(["wang", "ulift"])
+    assert (server.requests, server.waits_s) == ([FIRST] + [SECOND] * len(faults), waits_s)
+
+
+def test_a_dead_source_is_asked_once_blocks_no_other_and_is_listed_at_the_end(server, write_pins, cli):
+    write_pins("ulift", f"--files-url={server.url}/gone")
+    write_pins("hongn", f"--archive-url={server.url}/gone.zip")
+    status, _, errors = cli("fetch", "ulift", "wang", "hongn")
+    assert (status, server.requests) == (2, ["/gone/data/first%20walk.csv", FIRST, SECOND, "/gone.zip"])
+    heading, ulift, hongn, verified, _ = errors.splitlines()
+    assert "2 of 3" in heading
+    assert all(name in line and "404" in line for name, line in (("ulift", ulift), ("hongn", hongn)))
+    assert "wang" in verified
+    assert get_dataset("wang").is_ready()
+
+
+def test_a_folder_that_cannot_be_written_is_explained(empty_home):
+    empty_home.mkdir(exist_ok=True)
+    (empty_home / "data").write_text("a file in the way")
+    with pytest.raises(StepbenchError, match=r"wang \(0 of 2 files\).*data"):
+        fetch("wang")
+
+
+@pytest.mark.parametrize(
+    "folder", ["C:/mirror", "d:/my data/mirror", "//server/share/mirror"], ids=["drive", "space", "server"]
+)
+def test_a_windows_file_url(folder):
+    url = "file:" + "///" * (folder[0] != "/") + folder.replace(" ", "%20")
+    assert PureWindowsPath(fetching._local_folder(url)) == PureWindowsPath(folder)
+
+
+def test_the_script_pins_only_what_is_included_and_needs_a_source(write_pins, server):
+    write_pins("wang", f"--files-url={server.url}/records/7", "--include=**/s*.csv")
+    assert list(held(fetch("wang")["wang"])) == ["data/second.csv"]
+    with pytest.raises(StepbenchError, match="--files-url"):
+        write_pins("wang")
+    with pytest.raises(StepbenchError, match="No file"):
+        write_pins("wang", f"--files-url={server.url}", "--include=*.txt")
 
 
 def test_a_file_that_rots_is_refused_and_then_fetched_again():
