@@ -1,18 +1,33 @@
-"""The collar's cadence detector, cured of the lag-12 fault and of counting breaths."""
+"""The collar's cadence detector, cured of the lag-12 fault and of taking a stride for a step."""
 
 import numpy as np
 
-from ..datasets._support.arrays import Bools, Floats, Ints
+from ..datasets._support.arrays import Floats, Ints
 from .autocorrelation import Autocorrelation
 from .dsp.cadence_band import biquad_band_pass
 
 
 class AutocorrelationAdapted(Autocorrelation):
-    """`autocorrelation` that takes the first strong peak as the beat, and ignores faint motion."""
+    """`autocorrelation` that takes the first strong peak as the beat.
+
+    It has the parameters, the stages and the stream of `Autocorrelation`, and one more parameter.
+
+    Parameters
+    ----------
+    min_share_of_highest
+        A peak of the autocorrelation is strong if it reaches this share of the highest peak.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from stepbench.algorithms import Signal
+    >>> bounce_g = 0.4 * np.sin(2 * np.pi * 1.1 * np.arange(1000) / 100)
+    >>> AutocorrelationAdapted().detect(Signal(np.outer(1 + bounce_g, [0, 0, 1]), 100)).count
+    11
+    """
 
     source = "stepbench, after Hoomanely"
 
-    min_rms_g: float = 0.1
     min_share_of_highest: float = 0.5
 
     def _correlate(self, windows_g: Floats, max_lag: int) -> Floats:
@@ -32,7 +47,3 @@ class AutocorrelationAdapted(Autocorrelation):
         highest = heights.max(axis=1)
         is_strong = heights >= self.min_share_of_highest * highest[:, None]
         return shortest + (is_peak & is_strong).argmax(axis=1), highest
-
-    def _gate(self, windows_g: Floats, peakiness: Floats) -> Bools:
-        is_strong: Bools = windows_g.std(axis=1) >= self.min_rms_g
-        return super()._gate(windows_g, peakiness) & is_strong

@@ -20,6 +20,7 @@ class Beats:
     correlation: Floats
     lag: Ints
     peakiness: Floats
+    rms_g: Floats
     counted: Bools
     low_hz: Floats
     high_hz: Floats
@@ -38,7 +39,19 @@ class Beats:
 
 
 class StepStream:
-    """Takes samples in blocks of any size. Between blocks it holds one window's worth and no more."""
+    """A counter that takes samples in blocks of any size. `Autocorrelation.stream` makes one.
+
+    Between blocks it holds one window of samples and no more.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from stepbench.algorithms.autocorrelation import Autocorrelation
+    >>> acc_g = np.outer(1 + 0.4 * np.sin(2 * np.pi * 2 * np.arange(1000) / 100), [0, 0, 1])
+    >>> stream = Autocorrelation().stream()
+    >>> sum(len(stream.feed(block)) for block in np.array_split(acc_g, 40)) + len(stream.finish())
+    20
+    """
 
     def __init__(
         self,
@@ -56,7 +69,20 @@ class StepStream:
         self._finished = False
 
     def feed(self, acc_g: ArrayLike, gyro_dps: ArrayLike | None = None) -> Floats:
-        """Add samples of shape (n, 3). Returns the steps now certain, in seconds from the first sample."""
+        """Add the next samples.
+
+        Parameters
+        ----------
+        acc_g
+            Acceleration with gravity, of shape (n, 3).
+        gyro_dps
+            Angular velocity, of shape (n, 3). Give it with every block or with none.
+
+        Returns
+        -------
+        numpy.ndarray
+            The steps that are now certain, in seconds from the first sample.
+        """
         rows = self._checked_rows(acc_g, gyro_dps)
         if self._waiting is not None:
             rows = np.concatenate([self._waiting, rows])
@@ -69,7 +95,13 @@ class StepStream:
         return self._find_beats(windows_g).steps(self._maxima, whole) / self._rate_hz
 
     def finish(self) -> Floats:
-        """End the stream. Returns the remaining steps, found in the window that ends with it."""
+        """End the stream, and count its last samples in a window that ends with them.
+
+        Returns
+        -------
+        numpy.ndarray
+            The remaining steps, in seconds from the first sample.
+        """
         places = []
         if self._waiting is not None and (rest := len(self._waiting)):
             window_g = np.concatenate([self._last_window_g[rest:], self._dorso_ventral_g(self._waiting)])

@@ -44,15 +44,18 @@ def test_the_published_search_takes_a_limping_stride_for_a_step_and_the_adapted_
     assert median_cadence_hz(ADAPTED.detect(Signal(limping_g, 100))) == pytest.approx(4.0, rel=0.05)
 
 
-def test_only_the_published_gate_counts_panting():
-    panting = bouncing(3.0, 30, 100, amplitude_g=0.02, noise_g=0.002)
-    assert PUBLISHED.detect(panting).count == pytest.approx(90, abs=2)
-    assert ADAPTED.detect(panting).count == 0
-
-
 @both
-def test_noise_has_no_beat(method):
-    assert method.detect(bouncing(2.0, 120, 100, amplitude_g=0, noise_g=0.05)).count == 0
+def test_a_rhythm_counts_only_from_an_rms_of_a_tenth_of_a_g(method):
+    faint, strong = (bouncing(3.0, 30, 100, amplitude_g=rms_g * 2**0.5) for rms_g in (0.098, 0.102))
+    assert method.detect(faint).count == 0
+    assert method.detect(strong).count == pytest.approx(90, abs=2)
+    assert method.replace(min_rms_g=0).detect(faint).count == pytest.approx(90, abs=2)
+
+
+def test_noise_above_the_floor_has_no_beat_but_the_adapted_gate_passes_some():
+    noise = bouncing(2.0, 120, 100, amplitude_g=0, noise_g=0.15)
+    assert PUBLISHED.detect(noise).count == 0
+    assert 0 < ADAPTED.detect(noise).stages["windows"]["counted"].mean() < 0.15
 
 
 def test_stages_show_the_peak_within_its_bounds_and_the_band_round_it():

@@ -75,10 +75,9 @@ def test_cwt_takes_the_second_harmonic_of_the_real_gentle_walk(real_dataset):
 def test_what_the_methods_say_of_the_real_dog(real_dataset):
     real_dataset("dog-collar")
     said = real_collar().set_index(["algorithm", "recording"]).sort_index()
-    for name in ("cwt", "autocorrelation-adapted"):
+    for name in ("cwt", "autocorrelation", "autocorrelation-adapted"):
         assert said.loc[(name, "lying"), "steps_per_hour"] < 30
-        assert said.loc[(name, "running"), "cadence_hz"] == pytest.approx(4.4, rel=0.05)
-    assert said.loc[("autocorrelation", "lying"), "cadence_hz"] == pytest.approx(100 / 12)
+        assert said.loc[(name, "running"), "cadence_hz"] == pytest.approx(4.3, rel=0.05)
     assert said.loc[("cwt", "lying"), "gait"] == "quiet"
     assert said.loc[("cwt", "walking"), "walk_share"] < 0.05 < said.loc[("cwt", "walking"), "canter_share"]
     assert said.loc["zero-crossing", "gait"].isna().all()
