@@ -8,22 +8,26 @@ from typing import Any
 import pandas as pd
 
 from ...reports.score_tables import TUNED_MARK, records
-from ...reports.table import MISSING, Table, number
+from ...reports.table import MISSING, Table, interval, number
 from ...reports.text import latex
+from .verdicts import COMPARISON
 
-_HEADER = ("Claim and rule", "Data", "Our figure", "95% interval", "Verdict")
-_LATEX_WIDTHS = (0.4, 0.2, 0.12, 0.15, 0.13)
+READING_MARK = "‡"
+_HEADER = ("Claim and test", "Data", "Our value", "95% interval", "Verdict")
+_LATEX_WIDTHS = (0.37, 0.2, 0.12, 0.18, 0.13)
 _TEXT_WIDTH = 110
 _NOTES = (
-    "A claim holds if the whole 95% interval, by subject bootstrap, meets its rule, and does not hold if "
-    "none of it does. An interval that spans the limit cannot decide. With too few subjects for an "
-    "interval, the figure alone decides, and the verdict speaks only for those recordings. One instance "
-    "refutes a rule of 0.",
-    "Verdicts are on our implementations and on stand-in data: the authors' recordings are not public. "
-    "Where a source gives no number, the limit is ours.",
-    "RMSE is in steps, with each walk scaled to 50. Points are percentage points. Clemson has no speeds, "
-    "so 88 and 95 steps/min stand for 3 and 3.5 km/h.",
+    "A claim holds if the whole 95% interval over subjects passes its test. It does not hold if the whole "
+    "interval fails, and it is inconclusive if the interval spans the limit. With too few subjects for an "
+    "interval, the value alone decides, and the verdict is about those recordings only. A claim of zero "
+    "false steps fails if we count even one.",
+    f'"{COMPARISON.capitalize()}" gives our value where a verdict would be unfair. The row says why.',
+    "The verdicts are about our implementations and other data, because the authors' recordings are not "
+    "public. Where a source gives no number, the limit is ours.",
+    "RMSE is in steps, with each walk scaled to 50 steps. Points are percentage points. Clemson has no "
+    "speeds, so 88 and 95 steps/min stand for 3 and 3.5 km/h.",
     f"{TUNED_MARK} Values that the source leaves open were chosen on this dataset.",
+    f"{READING_MARK} The verdict depends on how the source is read. The next row gives the other reading.",
 )
 
 
@@ -33,10 +37,10 @@ class ClaimsTable(Table):
 
     def to_text(self) -> str:
         lines = [self.title, "=" * len(self.title)]
-        for claim, data, figure, interval, verdict in self.rows:
+        for claim, data, value, span, verdict in self.rows:
             if claim:
                 lines += ["", textwrap.fill(claim, _TEXT_WIDTH)]
-            found = figure if interval == MISSING else f"{figure} ({interval})"
+            found = value if span == MISSING else f"{value} ({span})"
             grounds = found if data == MISSING else f"{found}; {data}"
             lines.append(textwrap.fill(f"  {verdict:23}{grounds}", _TEXT_WIDTH, subsequent_indent=" " * 25))
         notes = [textwrap.fill(note, _TEXT_WIDTH) for note in self.notes]
@@ -85,8 +89,13 @@ def claims_tables(claims: pd.DataFrame) -> list[Table]:
 def _rows(claims: pd.DataFrame) -> list[list[str]]:
     rows = []
     for row, is_repeat in zip(records(claims), claims["claim"].duplicated(), strict=True):
-        stated = row.claim if pd.isna(row.rule) else f"{row.claim} Rule: {row.rule}."
-        rows.append(["" if is_repeat else stated, _data(row), *_finding(row), row.verdict])
+        stated = "" if is_repeat else row.claim if pd.isna(row.rule) else f"{row.claim} Test: {row.rule}."
+        if pd.isna(row.depends_on_reading) or not row.depends_on_reading:
+            rows.append([stated, _data(row), *_finding(row), row.verdict])
+            continue
+        rows.append([stated, _data(row), *_finding(row), f"{row.verdict} {READING_MARK}"])
+        other = f"the same data, with {row.other_reading}"
+        rows.append(["", other, _value(row.other_figure, row.unit), MISSING, f"({row.other_verdict})"])
     return rows
 
 
@@ -100,10 +109,14 @@ def _data(row: Any) -> str:
 def _finding(row: Any) -> tuple[str, str]:
     if pd.isna(row.figure):
         return row.remark, MISSING
-    size = abs(row.figure)
-    decimals = 3 if row.unit == "g" else 0 if size >= 100 else 2 if 0 < size < 2 else 1
-    figure = f"{number(row.figure, decimals)}{'' if row.unit == '%' else ' '}{row.unit}"
-    if pd.isna(row.low):
-        return figure, row.remark
-    interval = f"{number(row.low, decimals)} to {number(row.high, decimals)}"
-    return figure, interval if pd.isna(row.remark) else f"{interval}, which spans the limit"
+    span = None if pd.isna(row.low) else interval(row.low, row.high, _decimals(row.figure, row.unit))
+    return _value(row.figure, row.unit), "; ".join(str(part) for part in (span, row.remark) if pd.notna(part))
+
+
+def _value(value: float, unit: str) -> str:
+    return f"{number(value, _decimals(value, unit))}{'' if unit == '%' else ' '}{unit}"
+
+
+def _decimals(value: float, unit: str) -> int:
+    size = abs(value)
+    return 3 if unit == "g" else 0 if size >= 100 else 2 if 0 < size < 2 else 1

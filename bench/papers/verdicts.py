@@ -9,18 +9,25 @@ import pandas as pd
 
 from .evidence import Evidence, Sample, value_and_interval
 
-HOLDS, DOES_NOT_HOLD, UNTESTED = "holds", "does not hold", "cannot be tested here"
+HOLDS, DOES_NOT_HOLD, INCONCLUSIVE = "holds", "does not hold", "inconclusive"
+COMPARISON, UNTESTED = "comparison only", "cannot be tested here"
 COLUMNS = (
     "source", "claim", "rule", "data", "simulated", "tuned_here", "figure", "low", "high", "unit", "verdict",
-    "remark",
+    "remark", "depends_on_reading", "other_reading", "other_figure", "other_verdict",
 )  # fmt: skip
+_FLAGS = ("simulated", "tuned_here", "depends_on_reading")
+
+# Common reasons why a value is shown without a verdict.
+OWN_MEASUREMENT = "the authors measured this on other data"
+SIMULATOR_ASSUMES = "our simulator's assumptions decide this"
 
 Draws: TypeAlias = "pd.Series[float]"
+Measure: TypeAlias = Callable[[Evidence], Draws]
 
 
 @dataclass(frozen=True)
 class Limits:
-    """Where a figure must lie for a claim to hold. The stated rule is worded from this."""
+    """Where a value must lie for a claim to hold. The stated rule is worded from this."""
 
     low: float = -math.inf
     high: float = math.inf
@@ -49,6 +56,14 @@ WITHIN_TOLERANCE = Limits(high=TOLERANCE_PCT)
 
 
 @dataclass(frozen=True)
+class Reading:
+    """Another way to read the source, in words that follow "with", and the claim's value when read so."""
+
+    words: str
+    measure: Measure
+
+
+@dataclass(frozen=True)
 class Claim:
     """`measure` gives `figure`, in `unit`, on each of `samples`. `about` is the algorithm on trial."""
 
@@ -56,11 +71,16 @@ class Claim:
     about: str
     figure: str
     unit: str
-    limits: Limits
-    measure: Callable[[Evidence], Draws]
+    limits: Limits | None
+    """None if the value is only ever compared."""
+    measure: Measure
     samples: Sequence[Sample]
     lacking: Mapping[Sample, str] = field(default_factory=dict)
-    """Data on which a reader would expect a row, and why it can give no figure."""
+    """Data on which a reader would expect a row, and why it can give no value."""
+    compared: Mapping[Sample, str] = field(default_factory=dict)
+    """Further data whose value is shown, and why it can give no verdict."""
+    other_reading: Reading | None = None
+    """The claim is judged in this reading too, and its verdict is marked if that changes it."""
 
 
 @dataclass(frozen=True)
@@ -74,13 +94,13 @@ Claims: TypeAlias = Mapping[str, Sequence[Claim | Untestable]]
 
 
 def verdict(limits: Limits, figure: float, low: float, high: float) -> str:
-    """The whole interval decides. The figure does if there is none, or if one instance can refute."""
+    """The whole interval decides. The value does if there is none, or if one instance can refute."""
     if math.isnan(figure):
         return UNTESTED
     by_figure = math.isnan(low) or limits == ZERO
     sides = {limits.side(value) for value in ([figure] if by_figure else [low, figure, high])}
     if len(sides) > 1:
-        return UNTESTED
+        return INCONCLUSIVE
     return HOLDS if sides == {0} else DOES_NOT_HOLD
 
 
@@ -92,15 +112,15 @@ def judge(claims: Claims, evidence: Mapping[Sample, Evidence]) -> pd.DataFrame:
         for claim in listed
         for row in _rows(claim, evidence)
     ]
-    return pd.DataFrame(rows, columns=list(COLUMNS)).astype({"simulated": "boolean", "tuned_here": "boolean"})
+    return pd.DataFrame(rows, columns=list(COLUMNS)).astype(dict.fromkeys(_FLAGS, "boolean"))
 
 
 def _rows(claim: Claim | Untestable, evidence: Mapping[Sample, Evidence]) -> Iterator[dict[str, Any]]:
     if isinstance(claim, Untestable):
         yield {"verdict": UNTESTED, "remark": claim.reason}
         return
-    rule = f"{claim.figure} is {claim.limits.worded(claim.unit)}"
-    for sample in (*claim.samples, *claim.lacking):
+    rule = f"{claim.figure} is {claim.limits.worded(claim.unit)}" if claim.limits else claim.figure
+    for sample in dict.fromkeys((*claim.samples, *claim.compared, *claim.lacking)):
         row = {"rule": rule, "data": sample.label, "simulated": sample.simulated, "unit": claim.unit.strip()}
         if sample in claim.lacking or sample not in evidence:
             yield row | {"verdict": UNTESTED, "remark": claim.lacking.get(sample, "not fetched")}
@@ -110,21 +130,23 @@ def _rows(claim: Claim | Untestable, evidence: Mapping[Sample, Evidence]) -> Ite
 
 def _measured(claim: Claim, evidence: Evidence) -> dict[str, Any]:
     figure, low, high = value_and_interval(claim.measure(evidence))
-    outcome = verdict(claim.limits, figure, low, high)
-    remark: str | None
+    row: dict[str, Any] = {"figure": figure, "low": low, "high": high}
+    row["tuned_here"] = evidence.is_tuned(claim.about)
     if math.isnan(figure):
-        remark = "the algorithm gave no figure"
-    elif math.isnan(low):
-        remark = "too few subjects"
-    else:
-        remark = "the interval spans the limit" if outcome == UNTESTED else None
-    return {
-        "figure": figure,
-        "low": low,
-        "high": high,
-        "tuned_here": evidence.is_tuned(claim.about),
-        "verdict": outcome,
-        "remark": remark,
+        return row | {"verdict": UNTESTED, "remark": "the algorithm gave no value"}
+    if claim.limits is None or evidence.sample in claim.compared:
+        return row | {"verdict": COMPARISON, "remark": claim.compared[evidence.sample]}
+    outcome = verdict(claim.limits, figure, low, high)
+    row |= {"verdict": outcome, "remark": "too few subjects for an interval" if math.isnan(low) else None}
+    if claim.other_reading is None:
+        return row | {"depends_on_reading": False}
+    other = value_and_interval(claim.other_reading.measure(evidence))
+    other_outcome = verdict(claim.limits, *other)
+    return row | {
+        "depends_on_reading": other_outcome != outcome,
+        "other_reading": claim.other_reading.words,
+        "other_figure": other[0],
+        "other_verdict": other_outcome,
     }
 
 
@@ -147,3 +169,16 @@ def counts_nothing(text: str, algorithm: str, query: str, samples: Sequence[Samp
         lambda evidence: evidence.where(query).false_steps_per_h()[algorithm],
         samples,
     )
+
+
+def comparison(
+    text: str,
+    about: str,
+    figure: str,
+    unit: str,
+    measure: Measure,
+    samples: Sequence[Sample],
+    reason: str = OWN_MEASUREMENT,
+) -> Claim:
+    """A statement that our data can neither confirm nor refute, with our value beside it."""
+    return Claim(text, about, figure, unit, None, measure, (), compared=dict.fromkeys(samples, reason))

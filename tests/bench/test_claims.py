@@ -15,12 +15,23 @@ from stepbench.bench.papers.dog import pipeline_claims as collar_pipeline_claims
 from stepbench.bench.papers.esprit import claims as esprit_claims
 from stepbench.bench.papers.evidence import Evidence, Sample
 from stepbench.bench.papers.ring import claims as ring_claims
-from stepbench.bench.papers.verdicts import NEGATIVE, POSITIVE, ZERO, Limits, Untestable, judge, verdict
+from stepbench.bench.papers.verdicts import (
+    NEGATIVE,
+    POSITIVE,
+    ZERO,
+    Claim,
+    Limits,
+    Reading,
+    Untestable,
+    comparison,
+    judge,
+    verdict,
+)
 from stepbench.datasets import Recording, Signal, Trace
 
 from toy_data import results_of
 
-HOLDS, FAILS, UNTESTED = "holds", "does not hold", "cannot be tested here"
+HOLDS, FAILS, OPEN, UNTESTED = "holds", "does not hold", "inconclusive", "cannot be tested here"
 NAN = math.nan
 REAL = Sample("clemson")
 SUBJECTS = 6
@@ -36,7 +47,7 @@ CLAIMS = [
 
 def claim_that_says(words):
     (claim,) = [claim for claim in CLAIMS if words in claim.text]
-    return replace(claim, samples=(REAL,), lacking={})
+    return replace(claim, samples=(REAL,), lacking={}, compared={}, other_reading=None)
 
 
 def judged(words, results, sample=REAL, cases=None):
@@ -56,16 +67,16 @@ def made_up(kinds, counts):
     [
         (Limits(high=4), 3, 2, 4, HOLDS),
         (Limits(high=4), 6, 4.1, 8, FAILS),
-        (Limits(high=4), 3, 2, 5, UNTESTED),
-        (Limits(high=4), 5, 3, 7, UNTESTED),
+        (Limits(high=4), 3, 2, 5, OPEN),
+        (Limits(high=4), 5, 3, 7, OPEN),
         (Limits(high=4), 3, NAN, NAN, HOLDS),
         (Limits(high=4), 5, NAN, NAN, FAILS),
         (Limits(high=4), NAN, NAN, NAN, UNTESTED),
-        (Limits(1, 2), 3, 0, 4, UNTESTED),
+        (Limits(1, 2), 3, 0, 4, OPEN),
         (Limits(1, 2), 0.5, 0, 0.9, FAILS),
         (NEGATIVE, 0, 0, 0, FAILS),
         (POSITIVE, 0, 0, 0, FAILS),
-        (POSITIVE, 1, 0, 2, UNTESTED),
+        (POSITIVE, 1, 0, 2, OPEN),
         (ZERO, 0, 0, 0, HOLDS),
         (ZERO, 1, 0, 3, FAILS),
     ],
@@ -181,17 +192,48 @@ def test_a_difference_is_paired_by_subject():
 
 def test_subjects_who_disagree_leave_a_claim_open():
     claims = judged("locomotion is 4.0%", made_up([FAST], {"ring": [50, 50, 50, 50, 55, 56]}))
-    assert claims["verdict"].item() == UNTESTED
-    assert "which spans the limit" in claims_tables(claims)[0].to_markdown()
+    assert claims["verdict"].item() == OPEN
 
 
 def test_the_table_states_the_rule_the_data_the_tuning_and_a_lack_of_subjects():
     results = results_of([{"true_steps": 50, "tuned_here": True}] * 3, ring=[49, 51, 47])
     (simulated,) = claims_tables(judged("locomotion is 4.0%", results, Sample("sim-ring")))[0].rows
-    assert simulated[0].endswith("Rule: its MAPE is at most 4%.")
-    assert simulated[1:] == ["SIMULATED: sim-ring †", "3.3%", "too few subjects", HOLDS]
+    assert simulated[0].endswith("Test: its MAPE is at most 4%.")
+    assert simulated[1:] == ["SIMULATED: sim-ring †", "3.3%", "too few subjects for an interval", HOLDS]
     (held_out,) = claims_tables(judged("locomotion is 4.0%", results, replace(REAL, held_out=True)))[0].rows
     assert held_out[1] == "real: clemson"
+
+
+def mape_of(algorithm):
+    return lambda evidence: evidence.mape_pct()[algorithm]
+
+
+def judged_on_two_readings(claim, other_count=60):
+    results = made_up([FAST], {"one": 51, "other": other_count})
+    return judge({"A source": [claim]}, {REAL: Evidence(REAL, results, {})})
+
+
+ACCURATE = Claim("It is accurate.", "one", "its MAPE", "%", Limits(high=10), mape_of("one"), (REAL,))
+
+
+def test_a_verdict_is_marked_only_if_another_reading_changes_it():
+    claim = replace(ACCURATE, other_reading=Reading("the other axis", mape_of("other")))
+    changed, same = (claims_tables(judged_on_two_readings(claim, count))[0].rows for count in (60, 52))
+    assert [row[-1] for row in same] == [HOLDS]
+    assert [row[-1] for row in changed] == [f"{HOLDS} ‡", f"({FAILS})"]
+    assert changed[1][1:3] == ["the same data, with the other axis", "20.0%"]
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        replace(ACCURATE, limits=Limits(high=1), compared={REAL: "no arm swing"}),
+        comparison("It errs by 1%.", "one", "its MAPE", "%", mape_of("one"), (REAL,), "no arm swing"),
+    ],
+)
+def test_a_comparison_has_a_value_and_a_reason_but_no_verdict(claim):
+    (row,) = claims_tables(judged_on_two_readings(claim))[0].rows
+    assert row[2:] == ["2.0%", "2.0 to 2.0; no arm swing", "comparison only"]
 
 
 def test_without_data_there_is_no_figure_and_a_reason():

@@ -147,7 +147,7 @@ def test_the_claims_on_gaits_agree_with_the_dog_board(made, csv):
 
 def test_claims_on_real_data_wait_for_it(csv):
     claims = csv("claims")
-    assert set(claims["verdict"]) == {"holds", "does not hold", "cannot be tested here"}
+    assert set(claims["verdict"]) >= {"holds", "does not hold", "cannot be tested here"}
     assert claims["source"].nunique() == 4
     assert set(claims.loc[claims["simulated"].eq(False), "verdict"]) == {"cannot be tested here"}
     assert claims.loc[claims["simulated"].eq(True), "figure"].notna().all()

@@ -30,7 +30,7 @@ ALGORITHMS = ("ring", "vendor", _NO_FALLBACK, _NO_PROMINENCE_TEST)
 
 
 def _has_vendor_and_truth(recording: Recording) -> bool:
-    return recording.vendor_steps is not None and bool(recording.true_steps)
+    return recording.vendor_steps is not None and bool(recording.true_steps) and not recording.unranked_reason
 
 
 SIM_RING = Sample("sim-ring")
