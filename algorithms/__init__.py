@@ -1,4 +1,6 @@
-"""The `Algorithm` class, shared signal processing, and one file for each method."""
+"""The `Algorithm` class, and one file for each step counter."""
+
+from typing import Any
 
 from ..datasets.signal import Signal
 from .core.base import Algorithm, Example, learned
@@ -9,12 +11,48 @@ from .core.steps import Steps
 
 __all__ = [
     "Algorithm",
+    "Autocorrelation",
+    "AutocorrelationAdapted",
+    "Bangle",
+    "Cwt",
+    "Esprit",
+    "EspritAdapted",
     "Example",
+    "Executable",
+    "FftAcc",
+    "FftAccAdapted",
+    "FftGyro",
+    "FftGyroAdapted",
+    "Multigait",
+    "NaivePeaks",
+    "Oak",
+    "Oxford",
+    "PeakThreshold",
+    "Ring",
     "Scope",
     "Signal",
+    "StepCnn",
     "Steps",
+    "Vendor",
+    "Verisense",
+    "VerisenseOriginal",
+    "WindowedPeaks",
+    "ZeroCrossing",
     "count_steps",
     "get_algorithm",
     "installed_algorithms",
     "learned",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """A counter's class. It is imported on first use, as some need libraries that are slow to load."""
+    if name[:1].isupper():
+        for found in installed_algorithms().values():
+            if found.__name__ == name:
+                return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,1 +1,82 @@
-"""A benchmark for step-counting algorithms."""
+"""A benchmark for step-counting algorithms.
+
+The names that most programs need are here. Every public name of `stepbench.bench`, `stepbench.algorithms`
+and `stepbench.datasets` can be imported from here too.
+
+Examples
+--------
+>>> import stepbench
+>>> stepbench.get_algorithm("ring").name
+'ring'
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .algorithms import Algorithm, Example, Scope, Signal, Steps, count_steps, get_algorithm, learned
+    from .bench import (
+        Run,
+        check,
+        compare,
+        count,
+        fetch,
+        figures,
+        list_algorithms,
+        list_datasets,
+        load_run,
+        report,
+        run,
+        tune,
+    )
+    from .datasets import Dataset, Recording, StepbenchError, get_dataset, read_signal
+
+    __version__: str
+
+__all__ = [
+    "Algorithm",
+    "Dataset",
+    "Example",
+    "Recording",
+    "Run",
+    "Scope",
+    "Signal",
+    "StepbenchError",
+    "Steps",
+    "__version__",
+    "check",
+    "compare",
+    "count",
+    "count_steps",
+    "fetch",
+    "figures",
+    "get_algorithm",
+    "get_dataset",
+    "learned",
+    "list_algorithms",
+    "list_datasets",
+    "load_run",
+    "read_signal",
+    "report",
+    "run",
+    "tune",
+]
+
+_PARTS = ("bench", "datasets", "algorithms")
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        """Import a name on first use, so that `import stepbench` loads neither NumPy nor pandas."""
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version(__name__)
+        if name in _PARTS:
+            return importlib.import_module(f".{name}", __name__)
+        for part in () if name.startswith("_") else map(__getattr__, _PARTS):
+            if name in part.__all__:
+                return getattr(part, name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_PARTS]
