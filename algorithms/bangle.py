@@ -1,12 +1,12 @@
 """The step counter in the firmware of the Bangle.js watch."""
 
 import numpy as np
-from numba import njit
 from scipy.ndimage import correlate1d
 from scipy.signal import find_peaks, lfilter
 
 from ..datasets._support.arrays import Bools, Floats, Ints
 from . import Algorithm, Scope, Signal, Steps
+from .dsp.compiled import compiled
 
 _COUNTS_PER_G = 256
 _FIR_TAPS = (-11, -15, 44, 68, 44, -15, -11)
@@ -55,7 +55,7 @@ def _to_8_bits(motion_g: Floats) -> Floats:
     return np.floor(motion_g * _COUNTS_PER_G).clip(-128, 127)
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def _gate(is_moving: Bools, top: int) -> Bools:
     """A level rises with motion and falls without. The gate opens at `top` and shuts at 0."""
     gate = np.empty_like(is_moving)

@@ -3,12 +3,12 @@
 from typing import Self
 
 import numpy as np
-from numba import njit
 from scipy.ndimage import correlate1d
 from scipy.signal.windows import gaussian
 
 from ..datasets._support.arrays import Floats, Ints
 from . import Algorithm, Scope, Signal, Steps, learned
+from .dsp.compiled import compiled
 from .core.scope import PHONE_POSITIONS
 from .dsp.filters import moving_mean
 
@@ -75,7 +75,7 @@ def _running_threshold(score_g: Floats, sds: float, earlier: tuple[float, float,
     return threshold_g
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def _highest_of_neighbours(candidates: Ints, score_g: Floats, within_samples: int) -> Ints:
     """In order of time: a candidate near the last peak replaces it if higher, and is dropped if not."""
     peaks = np.empty_like(candidates)
