@@ -8,8 +8,8 @@ from scipy.signal.windows import gaussian
 
 from ..datasets._support.arrays import Floats, Ints
 from . import Algorithm, Scope, Signal, Steps, learned
-from .dsp.compiled import compiled
 from .core.scope import PHONE_POSITIONS
+from .dsp.compiled import compiled
 from .dsp.filters import moving_mean
 
 

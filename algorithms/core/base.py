@@ -93,6 +93,11 @@ class Algorithm(ABC):
         ]
         return f"{self.name}:{','.join(changed)}" if changed else self.name
 
+    @property
+    def caveat(self) -> str:
+        """A sentence that readers of this entry's scores must see, such as what it was trained on."""
+        return ""
+
     def replace(self, **changes: Any) -> Self:
         """A copy with other values in these fields."""
         known = [field.name for field in dataclasses.fields(self)]
