@@ -1,8 +1,11 @@
 """The boards, and the scores of one as the tables, figures and page take them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
+
+from .metric_column import MetricColumn
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ BOARDS = {
 class BoardScores:
     name: str
     datasets: list[str]
+    metrics: Sequence[MetricColumn]
     leaderboard: pd.DataFrame
     notes: list[str]
     shared: dict[str, pd.DataFrame]

@@ -1,33 +1,34 @@
 """The comparison of two algorithms, as people read it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from .boards import BOARDS
+from .metric_column import MetricColumn
 from .score_tables import GROUP_TITLES, group_name, records
 from .table import Table, interval, number
 
-_METRICS = {"mape_pct": ("MAPE %", 1), "false_steps_per_h": ("false steps/h", 0)}
 
-
-def comparison_tables(comparison: pd.DataFrame) -> list[Table]:
+def comparison_tables(comparison: pd.DataFrame, metrics: Sequence[MetricColumn]) -> list[Table]:
+    by_column = {metric.column: metric for metric in metrics}
     a, b = comparison.attrs["a"], comparison.attrs["b"]
     header = ["Where", "Metric", a, b, "Difference", "95% interval", "p (Holm)", "Subjects", "Better"]
     return [
         Table(
             f"{a} against {b}. {BOARDS[str(board)].title}",
             header,
-            [_row(row) for row in records(part)],
-            [_verdict(row, a, b) for row in records(part[part["by"] == "overall"])],
+            [_row(row, by_column[row.metric]) for row in records(part)],
+            [_verdict(row, by_column[row.metric], a, b) for row in records(part[part["by"] == "overall"])],
             text_columns=(0, 1, 8),
         )
         for board, part in comparison.groupby("board", sort=False)
     ]
 
 
-def _row(row: Any) -> list[str]:
-    name, decimals = _METRICS[row.metric]
+def _row(row: Any, metric: MetricColumn) -> list[str]:
+    name, decimals = metric.heading, metric.decimals
     return [
         "overall" if row.by == "overall" else f"{GROUP_TITLES.get(row.by, row.by)}: {group_name(row.group)}",
         name,
@@ -41,8 +42,8 @@ def _row(row: Any) -> list[str]:
     ]
 
 
-def _verdict(row: Any, a: str, b: str) -> str:
-    name, decimals = _METRICS[row.metric]
+def _verdict(row: Any, metric: MetricColumn, a: str, b: str) -> str:
+    name, decimals = metric.heading, metric.decimals
     finding = f"{row.better} is better" if row.better in (a, b) else row.better
     figures = f"{number(row.a, decimals)} for {a}, {number(row.b, decimals)} for {b}"
     return f"Overall {name}: {finding} ({figures}, on {row.recordings} shared recordings)."

@@ -6,17 +6,12 @@ from typing import Any
 import pandas as pd
 
 from .boards import BoardScores
+from .metric_column import MetricColumn
 from .table import MISSING, Table, interval, number
 
 TUNED_MARK = "†"
 TUNED_NOTE = f"{TUNED_MARK} Its parameters or design were chosen on some of these recordings."
 GROUP_TITLES = {"speed_kmh": "speed (km/h)", "cadence_band": "cadence (steps/min)"}
-_METRICS = {
-    "mape_pct": ("MAPE (%)", 1),
-    "rmse_steps": ("RMSE (steps)", 1),
-    "signed_error_pct": ("Signed error (%)", 1),
-    "false_steps_per_h": ("False steps per hour", 0),
-}
 
 
 def records(frame: pd.DataFrame) -> list[Any]:
@@ -31,17 +26,16 @@ def group_name(group: object) -> str:
     return f"{group:g}" if isinstance(group, float) else str(group)
 
 
-def leaderboard_table(title: str, scores: pd.DataFrame, notes: Sequence[str] = ()) -> Table:
+def leaderboard_table(
+    title: str, scores: pd.DataFrame, metrics: Sequence[MetricColumn], notes: Sequence[str] = ()
+) -> Table:
     rows = records(scores[(scores["recordings"] > 0) | (scores["failed"] > 0)])
     ranks = {row.algorithm: row.rank for row in rows}
     columns = {
         "Rank": [number(row.rank, 0) for row in rows],
         "Algorithm": [marked(row) for row in rows],
-        "MAPE %": [number(row.mape_pct) for row in rows],
-        "False steps/h": [number(row.false_steps_per_h, 0) for row in rows],
-        "MAPE, 95% interval": [interval(row.mape_low_pct, row.mape_high_pct) for row in rows],
-        "Signed %": [number(row.signed_error_pct, signed=True) for row in rows],
-        "RMSE": [number(row.rmse_steps) for row in rows],
+        **{metric.heading: [metric.shown(row) for row in rows] for metric in metrics},
+        "MAPE, 95% interval": [metrics[0].shown_interval(row) for row in rows],
         "Scored": [str(row.recordings) for row in rows],
         "Failed": [str(row.failed) for row in rows],
     }
@@ -51,7 +45,8 @@ def leaderboard_table(title: str, scores: pd.DataFrame, notes: Sequence[str] = (
             for row in rows
         ]
     marks = [TUNED_NOTE] if any(row.tuned_here for row in rows) else []
-    return Table(title, list(columns), list(zip(*columns.values(), strict=True)), [*marks, *notes], (1, 9))
+    texts = [place for place, heading in enumerate(columns) if heading in ("Algorithm", "Tied with")]
+    return Table(title, list(columns), list(zip(*columns.values(), strict=True)), [*marks, *notes], texts)
 
 
 def _spans(ranks: Iterable[int]) -> str:
@@ -66,7 +61,7 @@ def _spans(ranks: Iterable[int]) -> str:
 
 
 def board_table(scores: BoardScores) -> Table:
-    return leaderboard_table(scores.title, scores.leaderboard, scores.notes)
+    return leaderboard_table(scores.title, scores.leaderboard, scores.metrics, scores.notes)
 
 
 def shared_tables(scores: BoardScores) -> list[Table]:
@@ -78,7 +73,9 @@ def shared_tables(scores: BoardScores) -> list[Table]:
         else:
             tables.append(([algorithm], shared))
     return [
-        leaderboard_table(f"{scores.board.title}: only the recordings covered by {', '.join(names)}", table)
+        leaderboard_table(
+            f"{scores.board.title}: only the recordings covered by {', '.join(names)}", table, scores.metrics
+        )
         for names, table in tables
     ]
 
@@ -86,19 +83,15 @@ def shared_tables(scores: BoardScores) -> list[Table]:
 def breakdown_tables(scores: BoardScores, by: str) -> list[Table]:
     """For each metric that has values, algorithms down and groups across."""
     tables = []
-    for metric, (name, decimals) in _METRICS.items():
-        known = records(scores.breakdowns[by].dropna(subset=metric))
-        cells = {
-            (row.algorithm, row.group): number(getattr(row, metric), decimals, signed="signed" in metric)
-            + (TUNED_MARK if row.tuned_here else "")
-            for row in known
-        }
+    for metric in (metric for metric in scores.metrics if metric.group_title):
+        known = records(scores.breakdowns[by].dropna(subset=metric.column))
+        cells = {(row.algorithm, row.group): metric.shown(row) + TUNED_MARK * row.tuned_here for row in known}
         groups = list(dict.fromkeys(group for _, group in cells))
         rows = [
             [name, *(cells.get((name, group), MISSING) for group in groups)] for name in scores.algorithms
         ]
         if cells:
-            title = f"{name} by {GROUP_TITLES.get(by, by)}. {scores.board.title}"
+            title = f"{metric.group_title} by {GROUP_TITLES.get(by, by)}. {scores.board.title}"
             notes = [TUNED_NOTE] if any(row.tuned_here for row in known) else []
             filled = [row for row in rows if set(row[1:]) != {MISSING}]
             tables.append(Table(title, ["Algorithm", *map(group_name, groups)], filled, notes))

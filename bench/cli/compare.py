@@ -22,6 +22,7 @@ def command(
     """Say which of two algorithms is better, where, and how surely."""
     from ...reports.comparison_tables import comparison_tables
     from ..authoring.comparison import compare
+    from ..scoring.metrics import METRICS
 
     comparison = compare(
         a,
@@ -33,4 +34,4 @@ def command(
         scheduler=scheduler,
         time_limit_s=time_limit,
     )
-    typer.echo("\n\n\n".join(table.to_text() for table in reversed(comparison_tables(comparison))))
+    typer.echo("\n\n\n".join(table.to_text() for table in reversed(comparison_tables(comparison, METRICS))))

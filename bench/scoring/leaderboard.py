@@ -6,30 +6,27 @@ import numpy as np
 import pandas as pd
 
 from ...reports.boards import BOARDS
+from .metrics import METRICS
 from .score_matrix import ScoreMatrix
 from .statistics import ALPHA, holm, smallest_sign_flip_p
 
 
 def scores(matrix: ScoreMatrix) -> pd.DataFrame:
     """One row for each algorithm. `complete` means that it skipped no recording that another scored."""
-    mape, false_steps = matrix.mape_pct(), matrix.false_steps_per_h()
-    mape_low, mape_high = mape.interval()
-    false_low, false_high = false_steps.interval()
+    measured = {}
+    for metric in METRICS:
+        estimate = metric.measure(matrix)
+        measured[metric.column] = estimate.value
+        if metric.interval_columns:
+            measured.update(zip(metric.interval_columns, estimate.interval(), strict=True))
     recordings = matrix.scored.sum(axis=0)
     return pd.DataFrame(
         {
             "algorithm": matrix.algorithms,
-            "mape_pct": mape.value,
-            "mape_low_pct": mape_low,
-            "mape_high_pct": mape_high,
-            "signed_error_pct": matrix.mean(matrix.error_pct, resample=False).value,
-            "rmse_steps": np.sqrt(matrix.mean(matrix.error_steps**2, by_dataset=False, resample=False).value),
-            "false_steps_per_h": false_steps.value,
-            "false_steps_low_per_h": false_low,
-            "false_steps_high_per_h": false_high,
+            **measured,
             "recordings": recordings,
             "walks": (~np.isnan(matrix.error_steps)).sum(axis=0),
-            "subjects": mape.subjects,
+            "subjects": (matrix.by_subject(matrix.error_pct)[1] > 0).sum(axis=0),
             "failed": matrix.failed.sum(axis=0),
             "complete": (recordings == matrix.scored.any(axis=1).sum()) & (recordings > 0),
             "tuned_here": (matrix.scored & (matrix.cells["tuned_here"] == 1)).any(axis=0),

@@ -99,7 +99,7 @@ class ScoreMatrix:
         return self.mean(self.false_steps, per=self.column("duration_s") / 3600, by_dataset=False)
 
     def rmse_steps(self) -> Estimate:
-        squares = self.mean(self.error_steps**2, by_dataset=False)
+        squares = self.mean(self.error_steps**2, by_dataset=False, resample=False)
         return Estimate(np.sqrt(squares.value), np.sqrt(squares.draws), squares.subjects)
 
     def mean(

@@ -10,6 +10,7 @@ from ...reports.score_tables import records
 from .agreement import agreement, error_points
 from .breakdown import STANDARD_GROUPINGS, breakdown, group_labels, groups
 from .leaderboard import board_ranking, matrices_by_board, on_shared_recordings
+from .metrics import METRICS
 from .score_matrix import ScoreMatrix
 from .statistics import MIN_SUBJECTS
 from .timing import MATCH_TOLERANCE_S, WINDOW_S
@@ -36,6 +37,7 @@ def _board_scores(
     return BoardScores(
         name=name,
         datasets=datasets,
+        metrics=METRICS,
         leaderboard=leaderboard,
         notes=list(_notes(name, matrix, leaderboard, shared)),
         shared=shared,

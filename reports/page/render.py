@@ -75,7 +75,9 @@ def _spread(row: Any) -> str:
 
 def _section(scores: BoardScores, figures: Sequence[Path]) -> dict[str, Any]:
     views = {("", ""): board_table(scores)} | {
-        key: leaderboard_table(f"{scores.board.title} ({', '.join(filter(None, key))})", table)
+        key: leaderboard_table(
+            f"{scores.board.title} ({', '.join(filter(None, key))})", table, scores.metrics
+        )
         for key, table in scores.filtered.items()
     }
     folded = {f"By {GROUP_TITLES.get(by, by)}": breakdown_tables(scores, by) for by in scores.breakdowns}
