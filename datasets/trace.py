@@ -1,10 +1,13 @@
 """Raw samples cleaned into evenly sampled segments, with nothing interpolated across a gap."""
 
 import hashlib
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
-from typing import Self
+from itertools import groupby, pairwise
+from operator import itemgetter
+from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +18,9 @@ from .signal import Signal
 
 MIN_GAP_S = 0.5
 MIN_GAP_INTERVALS = 4
+_ROUNDING_S = 1e-6
+
+_Batch: TypeAlias = tuple[Floats, Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +42,14 @@ class Segment:
 
     def rows(self, first: int, stop: int) -> "Segment":
         return Segment(self.start_s + first / self.rate_hz, self.rate_hz, self.values[first:stop])
+
+    def lasts_beyond(self, elapsed_s: float) -> bool:
+        return self.duration_s > elapsed_s
+
+    def part(self, from_s: float, to_s: float) -> tuple[float, "Segment"]:
+        """The samples between two times since the start, and the exact such time of the first of them."""
+        first = max(0, round(from_s * self.rate_hz))
+        return first / self.rate_hz, self.rows(first, round(to_s * self.rate_hz))
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,27 +104,69 @@ def _side_by_side(acc_g: ArrayLike, gyro_dps: ArrayLike | None) -> Floats:
 
 
 def split_into_segments(time_s: Floats, values: Floats) -> list[Segment]:
-    """Drop incomplete rows, split at gaps and backward jumps, and put each piece on an even grid.
-
-    A piece that starts before the end of the previous one is moved to follow it, so time never overlaps.
-    """
+    """Drop incomplete rows, split at gaps and backward jumps, and put each stretch on an even grid."""
     complete = np.isfinite(time_s) & np.isfinite(values).all(axis=1)
     if not complete.all():
         time_s, values = time_s[complete], values[complete]
-    intervals_s = np.diff(time_s)
-    if not (intervals_s > 0).any():
-        return []
-    gap_s = gap_limit_s(intervals_s)
-    breaks = np.flatnonzero((intervals_s < 0) | (intervals_s > gap_s)) + 1
-    segments: list[Segment] = []
-    shift_s = 0.0
-    for first, stop in pairwise([0, *breaks, len(time_s)]):
-        if time_s[stop - 1] == time_s[first]:
-            continue
-        if segments and time_s[first] + shift_s < segments[-1].start_s + segments[-1].duration_s:
-            shift_s = segments[-1].start_s + segments[-1].duration_s - time_s[first]
-        segments.append(on_even_grid(time_s[first:stop] + shift_s, values[first:stop]))
-    return segments
+    return [stretch.whole() for stretch in split_at_gaps([(time_s, values)] if len(time_s) else [])]
+
+
+class Stretch:
+    """Samples without a gap, taken from a stream only as far as they are asked for."""
+
+    def __init__(self, batches: Iterator[_Batch], least_shift_s: float, earliest_s: float) -> None:
+        self._batches, self._held = batches, [next(batches)]
+        self._first_s = float(self._held[0][0][0])
+        self.shift_s = max(least_shift_s, earliest_s - self._first_s)
+        """What is added to the stamps, so that this stretch follows the one before."""
+        self.start_s = self.end_s = self._first_s + self.shift_s
+
+    def lasts_beyond(self, elapsed_s: float) -> bool:
+        while self._held[-1][0][-1] - self._first_s <= elapsed_s:
+            if (batch := next(self._batches, None)) is None:
+                return False
+            self._held.append(batch)
+        return True
+
+    def part(self, from_s: float, to_s: float) -> tuple[float, Segment]:
+        """As `Segment.part`. The samples before `from_s` are forgotten."""
+        self.lasts_beyond(to_s - _ROUNDING_S)
+        time_s, values = (
+            self._held[0] if len(self._held) == 1 else map(np.concatenate, zip(*self._held, strict=True))
+        )
+        first, stop = np.searchsorted(time_s, self._first_s + np.array([from_s, to_s]) - _ROUNDING_S)
+        self._held = [(time_s[first:], values[first:])]
+        segment = on_even_grid(time_s[first:stop] + self.shift_s, values[first:stop])
+        self.end_s = segment.start_s + segment.duration_s
+        return float(time_s[first]) - self._first_s, segment
+
+    def whole(self) -> Segment:
+        return self.part(0, math.inf)[1]
+
+
+def split_at_gaps(batches: Iterable[_Batch]) -> Iterator[Stretch]:
+    """Split a stream of times and values at gaps and backward jumps. Use each stretch before the next.
+
+    One that starts before the end of the previous one is moved to follow it, so time never overlaps.
+    """
+    shift_s, end_s = 0.0, -math.inf
+    for _, numbered in groupby(_numbered_by_stretch(batches), key=itemgetter(0)):
+        stretch = Stretch(map(itemgetter(1), numbered), shift_s, end_s)
+        if stretch.lasts_beyond(0):
+            yield stretch
+            shift_s, end_s = stretch.shift_s, stretch.end_s
+
+
+def _numbered_by_stretch(batches: Iterable[_Batch]) -> Iterator[tuple[int, _Batch]]:
+    """The first batch shows what counts as a gap."""
+    number, gap_s, last_s = 0, None, math.nan
+    for time_s, values in batches:
+        intervals_s = np.diff(time_s, prepend=last_s)
+        gap_s, last_s = gap_s or gap_limit_s(intervals_s), time_s[-1]
+        is_break = (intervals_s < 0) | (intervals_s > gap_s)
+        for first, stop in pairwise(sorted({0, *np.flatnonzero(is_break), len(time_s)})):
+            number += int(is_break[first])
+            yield number, (time_s[first:stop], values[first:stop])
 
 
 def gap_limit_s(intervals_s: Floats) -> float:

@@ -2,49 +2,19 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 from ...datasets._support.errors import StepbenchError, wrong_type
 from ...datasets._support.stored_trace import StoredTrace
+from ...datasets.chunks import CHUNK_S as CHUNK_S
+from ...datasets.chunks import MIN_SEGMENT_S as MIN_SEGMENT_S
+from ...datasets.chunks import OVERLAP_S as OVERLAP_S
+from ...datasets.chunks import Chunk as Chunk
+from ...datasets.chunks import split_into_chunks as split_into_chunks
 from ...datasets.signal import Signal
-from ...datasets.trace import Segment, Trace
+from ...datasets.trace import Trace
 from .base import Algorithm
 from .steps import Steps
-
-# Both are whole minutes, so that most methods' windows fall in the same places in every chunk.
-CHUNK_S = 3600.0
-OVERLAP_S = 60.0
-MIN_SEGMENT_S = 1.0
-
-
-@dataclass(frozen=True, eq=False)
-class Chunk:
-    """Part of a segment. Steps count only between the `keep` times, which run from the chunk's start."""
-
-    segment: Segment
-    keep_from_s: float = -math.inf
-    keep_to_s: float = math.inf
-
-    @cached_property
-    def signal(self) -> Signal:
-        return self.segment.signal
-
-
-def split_into_chunks(segments: Iterable[Segment], chunk_s: float = CHUNK_S) -> Iterator[Chunk]:
-    for segment in segments:
-        if segment.duration_s < MIN_SEGMENT_S:
-            continue
-        count = max(1, math.ceil((segment.duration_s - OVERLAP_S) / chunk_s))
-        for number in range(count):
-            first = max(0, round((number * chunk_s - OVERLAP_S) * segment.rate_hz))
-            stop = round(((number + 1) * chunk_s + OVERLAP_S) * segment.rate_hz)
-            own_start_s = number * chunk_s - first / segment.rate_hz
-            yield Chunk(
-                segment.rows(first, stop),
-                keep_from_s=own_start_s if number else -math.inf,
-                keep_to_s=own_start_s + chunk_s if number < count - 1 else math.inf,
-            )
 
 
 def detect_checked(algorithm: Algorithm, signal: Signal) -> Steps:
@@ -107,7 +77,8 @@ def count_steps(
     trace = Trace.from_signal(motion) if isinstance(motion, Signal) else motion
     if reason := algorithm.reason_to_skip(has_gyro=trace.has_gyro, has_gravity=trace.has_gravity):
         raise StepbenchError(f"{algorithm.label} cannot count this signal: {reason}.")
-    parts, stages = [], None
+    parts: list[Steps] = []
+    stages = None
     for resumed, chunk in in_sequence(algorithm, split_into_chunks(trace.segments, chunk_s)):
         detected = detect_checked(resumed, chunk.signal)
         stages = None if parts else detected.stages

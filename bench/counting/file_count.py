@@ -15,13 +15,10 @@ from threadpoolctl import threadpool_limits
 from ...algorithms import Algorithm, Steps, get_algorithm, installed_algorithms
 from ...algorithms.core.counting import (
     CHUNK_S,
-    MIN_SEGMENT_S,
-    OVERLAP_S,
     Chunk,
     detect_checked,
     in_sequence,
     own_steps,
-    split_into_chunks,
 )
 from ...algorithms.core.discovery import AlgorithmSpec
 from ...algorithms.core.plugin_file import one_message_if_it_fails
@@ -166,18 +163,14 @@ def _count(file: SignalFile, algorithm: Algorithm, sketch: Sketch | None) -> Cou
 
 
 def _chunks(file: SignalFile) -> Iterator[Chunk]:
-    if not file.is_long:
-        yield from split_into_chunks(file.read().trace.segments, CHUNK_S)
-        return
-    pieces = file.pieces(CHUNK_S, OVERLAP_S)
+    chunks = file.chunks(CHUNK_S)
     # Parsing releases the interpreter's lock, so a second core can read while this one counts.
     reader = ThreadPoolExecutor(max_workers=1)
     try:
-        ahead = deque(reader.submit(next, pieces, None) for _ in range(_CHUNKS_AHEAD))
-        while piece := ahead.popleft().result():
-            ahead.append(reader.submit(next, pieces, None))
-            if piece.segment.duration_s >= MIN_SEGMENT_S:
-                yield Chunk(*piece)
+        ahead = deque(reader.submit(next, chunks, None) for _ in range(_CHUNKS_AHEAD))
+        while chunk := ahead.popleft().result():
+            ahead.append(reader.submit(next, chunks, None))
+            yield chunk
     finally:
         reader.shutdown(cancel_futures=True)
 

@@ -2,7 +2,6 @@
 
 from .inferred import Inferred
 from .options import Overrides
-from .pieces import Piece
 from .signal_file import Reading, SignalFile, read_signal
 
-__all__ = ["Inferred", "Overrides", "Piece", "Reading", "SignalFile", "read_signal"]
+__all__ = ["Inferred", "Overrides", "Reading", "SignalFile", "read_signal"]

@@ -13,7 +13,8 @@ import numpy as np
 
 from .._support.arrays import Floats
 from .._support.errors import StepbenchError
-from ..trace import Trace, split_into_segments
+from ..chunks import CHUNK_S, MIN_SEGMENT_S, Chunk, split_into_chunks
+from ..trace import Stretch, Trace, split_at_gaps, split_into_segments
 from .clock import find_clock
 from .columns import find_columns
 from .devices import Hints, find_hints
@@ -21,7 +22,6 @@ from .inferred import Inferred
 from .layout import find_layout
 from .names import units_in
 from .options import DPS_PER, SECONDS_PER, SEPARATORS, UNITS_PER_G, Options, Overrides
-from .pieces import Piece, split_into_pieces
 from .rows import RowParser, Samples
 from .source import Source
 from .timeline import Timeline
@@ -45,7 +45,7 @@ class Reading:
 
 
 def read_signal(path: str | Path, **overrides: Unpack[Overrides]) -> Reading:
-    """Read a whole file, warning of anything doubtful. For one of many days, see `SignalFile.pieces`."""
+    """Read a whole file, warning of anything doubtful. For one of many days, see `SignalFile.chunks`."""
     reading = SignalFile(path, **overrides).read()
     for warning in reading.inferred.warnings:
         warnings.warn(f"{path}: {warning}", stacklevel=2)
@@ -53,7 +53,7 @@ def read_signal(path: str | Path, **overrides: Unpack[Overrides]) -> Reading:
 
 
 class SignalFile:
-    """A file whose start has been understood. Call `read` or `pieces`, once; `inferred` has the warnings."""
+    """A file whose start has been understood. Call `read` or `chunks`, once; `inferred` has the warnings."""
 
     def __init__(self, path: str | Path, **overrides: Unpack[Overrides]) -> None:
         self.path = Path(path)
@@ -72,14 +72,17 @@ class SignalFile:
         is_marked = self._columns.annotation is not None and not self._timeline.backward_jumps
         return Reading(trace, self.inferred, samples.time[samples.annotation == 1] if is_marked else None)
 
-    def pieces(self, length_s: float, overlap_s: float) -> Iterator[Piece]:
-        """The segments, in bounded memory: a piece owns `length_s`, with overlap on both sides."""
+    def chunks(self, chunk_s: float = CHUNK_S) -> Iterator[Chunk]:
+        """The signal in the leaderboard's chunks, in bounded memory."""
         sizes = []
         with self._named_errors():
-            batches = ((batch.time, batch.values) for batch in self._batches())
-            for piece in split_into_pieces(batches, length_s, overlap_s):
-                sizes.append((piece.segment.rate_hz, piece.own_duration_s, math.isinf(piece.keep_from_s)))
-                yield piece
+            stretches = split_at_gaps((batch.time, batch.values) for batch in self._batches())
+            segments = stretches if self.is_long else map(Stretch.whole, stretches)
+            for chunk in split_into_chunks(segments, chunk_s, shortest_s=0):
+                start_s, stop_s = chunk.own_span_s
+                sizes.append((chunk.segment.rate_hz, stop_s - start_s, math.isinf(chunk.keep_from_s)))
+                if chunk.segment.duration_s >= MIN_SEGMENT_S:
+                    yield chunk
             self._finish(sizes)
 
     @property
