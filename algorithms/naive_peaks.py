@@ -6,7 +6,22 @@ from . import Algorithm, Signal, Steps
 
 
 class NaivePeaks(Algorithm):
-    """Peaks in the acceleration magnitude, with no filter and no gate."""
+    """Peaks in the acceleration magnitude, with no filter and no gate.
+
+    Parameters
+    ----------
+    height_g
+        The least height of a peak. A sensor at rest measures 1 g.
+    min_interval_s
+        The least time between two steps. Of two peaks that are closer, the higher one stays.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> bounce_g = 1 + 0.4 * np.sin(2 * np.pi * 2 * np.arange(3000) / 100)
+    >>> NaivePeaks().detect(Signal(np.outer(bounce_g, [0, 0, 1]), rate_hz=100)).count
+    60
+    """
 
     source = "stepbench"
 

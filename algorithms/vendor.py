@@ -5,7 +5,15 @@ from . import Algorithm, Signal, Steps
 
 
 class Vendor(Algorithm):
-    """The count that the device itself recorded, where a dataset has one."""
+    """The count that the device itself recorded, where a dataset has one.
+
+    It has no parameters, and it can be used only in a run.
+
+    Examples
+    --------
+    >>> Vendor().name
+    'vendor'
+    """
 
     source = "the dataset"
     needs_gravity = False

@@ -11,7 +11,28 @@ from .dsp.filters import moving_mean, moving_sd
 
 
 class WindowedPeaks(Algorithm):
-    """Maxima of the smoothed magnitude in a centred window, while the magnitude varies enough."""
+    """Maxima of the smoothed magnitude in a centred window, while the magnitude varies enough.
+
+    Parameters
+    ----------
+    gate_window_s, gate_sd_m_s2
+        The wearer walks where the magnitude's standard deviation over this window is above this value.
+    smoothing_s
+        The length of the moving average.
+    peak_window_s
+        A step is the highest sample in a window of this length that is centred on it.
+
+    References
+    ----------
+    Brajdic and Harle 2013, doi:10.1145/2493432.2493449. The values are second-hand.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> bounce_g = 1 + 0.4 * np.sin(2 * np.pi * 2 * np.arange(3000) / 100)
+    >>> WindowedPeaks().detect(Signal(np.outer(bounce_g, [0, 0, 1]), rate_hz=100)).count
+    60
+    """
 
     source = "after Brajdic and Harle 2013, doi:10.1145/2493432.2493449"
     designed_for = Scope(

@@ -3,15 +3,21 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._support.arrays import Floats
+from ._support.errors import StepbenchError
 from ._support.resampling import resample
 
 STANDARD_GRAVITY_M_S2 = 9.80665
+
+
+class InvalidValueError(StepbenchError, ValueError):
+    """Programs may catch it as either kind."""
 
 
 def read_only(values: ArrayLike) -> Floats:
@@ -20,30 +26,51 @@ def read_only(values: ArrayLike) -> Floats:
 
 
 def _three_axes(name: str, values: ArrayLike) -> Floats:
-    array = read_only(values)
+    try:
+        array = read_only(values)
+    except (TypeError, ValueError):
+        raise InvalidValueError(f"{name} takes an array of numbers, of shape (n, 3)") from None
     if array.ndim != 2 or array.shape[1] != 3:
-        raise ValueError(f"{name} must have shape (n, 3), not {array.shape}")
+        raise InvalidValueError(f"{name} must have shape (n, 3), not {array.shape}")
     if not np.isfinite(array).all():
-        raise ValueError(f"{name} holds NaN or infinity; Trace.from_samples splits a signal at such gaps")
+        raise InvalidValueError(f"{name} holds NaN or infinity; Trace.from_samples splits a signal at such gaps")
     return array
 
 
 @dataclass(frozen=True, eq=False)
 class Signal:
-    """Evenly sampled, gap-free, read-only motion. It holds no labels and no identity."""
+    """Evenly sampled, gap-free, read-only motion. It holds no labels and no identity.
+
+    Parameters
+    ----------
+    acc_g
+        The acceleration in g, of shape (n, 3). Its units are not checked; `stepbench.count` does that.
+    rate_hz
+        The number of samples per second.
+    gyro_dps
+        The angular velocity in degrees per second, of shape (n, 3), if there is a gyroscope.
+
+    Examples
+    --------
+    >>> still = Signal(np.tile([0.0, 0.6, 0.8], (500, 1)), rate_hz=50)
+    >>> still.duration_s, float(still.magnitude_g[0])
+    (10.0, 1.0)
+    >>> len(still.between(2, 4).resampled(100))
+    200
+    """
 
     acc_g: Floats
     rate_hz: float
     gyro_dps: Floats | None = None
 
     def __post_init__(self) -> None:
-        if not 0 < self.rate_hz < math.inf:
-            raise ValueError(f"rate_hz must be positive, not {self.rate_hz}")
+        if not (isinstance(self.rate_hz, Real) and 0 < self.rate_hz < math.inf):
+            raise InvalidValueError(f"rate_hz must be a positive number, not {self.rate_hz!r}")
         object.__setattr__(self, "acc_g", _three_axes("acc_g", self.acc_g))
         if self.gyro_dps is not None:
             object.__setattr__(self, "gyro_dps", _three_axes("gyro_dps", self.gyro_dps))
             if len(self.gyro_dps) != len(self.acc_g):
-                raise ValueError("acc_g and gyro_dps must have the same number of samples")
+                raise InvalidValueError("acc_g and gyro_dps must have the same number of samples")
 
     def __len__(self) -> int:
         return len(self.acc_g)
@@ -53,14 +80,17 @@ class Signal:
 
     @property
     def duration_s(self) -> float:
+        """The length in seconds."""
         return len(self) / self.rate_hz
 
     @property
     def time_s(self) -> Floats:
+        """The time of each sample, from 0."""
         return np.arange(len(self)) / self.rate_hz
 
     @cached_property
     def magnitude_g(self) -> Floats:
+        """The length of the acceleration vector at each sample."""
         return read_only(np.sqrt(np.einsum("ij,ij->i", self.acc_g, self.acc_g)))
 
     def between(self, start_s: float, stop_s: float) -> "Signal":
