@@ -11,7 +11,22 @@ _COLUMNS = ["acc_is", "acc_ml", "acc_pa"]
 
 
 class Multigait(Algorithm):
-    """Gait sequences by Kheirkhahan's method, then initial contacts by McCamley's (`multigait`)."""
+    """Gait sequences by Kheirkhahan's method, then initial contacts by McCamley's (`multigait`).
+
+    Both stages run in their default, wrist versions, at every body position.
+
+    Examples
+    --------
+    >>> from stepbench.algorithms import get_algorithm
+    >>> get_algorithm("multigait").needs_modules
+    ('multigait',)
+
+    References
+    ----------
+    Kheirkhahan et al. 2017, "Adaptive walk detection algorithm using activity counts", IEEE BHI.
+
+    McCamley, Donati, Grimpampi and Mazzà 2012, doi:10.1016/j.gaitpost.2012.02.019.
+    """
 
     source = "multigait 1.2, KheirkhahanGSD and McCamleyIC"
     designed_for = Scope("daily life, at the wrist", positions=("wrist",))

@@ -11,7 +11,21 @@ _MIN_DURATION_S = 2.0
 
 
 class Oak(Algorithm):
-    """Cadence in each second, from a wavelet transform of the magnitude (`forest.oak`)."""
+    """Cadence in each second, from a wavelet transform of the magnitude (`forest.oak`).
+
+    The count is the sum of the cadences, so it need not be whole. All of the package's parameters keep
+    their defaults.
+
+    Examples
+    --------
+    >>> from stepbench.algorithms import get_algorithm
+    >>> get_algorithm("oak").needs_modules
+    ('forest',)
+
+    References
+    ----------
+    The package `beiwe-forest`, module `forest.oak`.
+    """
 
     source = "beiwe-forest 1.0, forest.oak"
     designed_for = Scope("walking, at any position", activities=("walking", "walking-using-phone"))

@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from stepbench.algorithms import Signal, count_steps, get_algorithm
 from stepbench.datasets.public.files import pinned_files
@@ -12,7 +13,7 @@ from stepbench.datasets.public.files import pinned_files
 from needs import need_module
 from signals import bouncing
 
-MODULES = {"oak": "forest", "multigait": "multigait"}
+MODULES = {"oak": "forest", "multigait": "multigait", "mobgap": "mobgap"}
 
 
 def peer(name):
@@ -36,9 +37,25 @@ def mape(counts, recordings):
     ],
 )
 def test_the_error_equals_that_of_the_bare_package(real_dataset, name, dataset, expected):
-    walks = [r for r in real_dataset(dataset).recordings() if r.true_steps]
+    walks = [r for r in real_dataset(dataset).recordings() if r.true_steps and not r.unranked_reason]
     counts = [count_steps(peer(name), walk.trace).count for walk in walks]
     assert mape(counts, walks) == pytest.approx(expected, abs=1.5)
+
+
+def test_mobgap_on_the_walks_that_it_was_made_for(real_dataset):
+    walks = [
+        r for r in real_dataset("clemson").recordings() if (r.position, r.activity) == ("hip", "walking")
+    ]
+    counts = [count_steps(peer("mobgap"), walk.trace).count for walk in walks]
+    assert mape(counts, walks) < 1.5
+
+
+def test_mobgap_finds_the_same_steps_at_any_angle():
+    upright = bouncing(1.8, duration_s=40)
+    turned = Signal(Rotation.from_rotvec([2.0, -1.0, 0.5]).apply(upright.acc_g.copy()), upright.rate_hz)
+    first, second = (peer("mobgap").detect(signal).times_s for signal in (upright, turned))
+    assert len(first) == pytest.approx(72, abs=2)
+    assert second == pytest.approx(first)
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -81,7 +98,12 @@ def test_short_and_still_signals_have_no_steps_and_no_warnings(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "part"), [("oak", "forest.oak.base.ssq_cwt"), ("multigait", "multigait.GSD.GSD3.window")]
+    ("name", "part"),
+    [
+        ("oak", "forest.oak.base.ssq_cwt"),
+        ("multigait", "multigait.GSD.GSD3.window"),
+        ("mobgap", "mobgap.initial_contacts.IcdIonescu.detect"),
+    ],
 )
 def test_an_error_inside_the_package_is_not_taken_for_no_steps(monkeypatch, name, part):
     algorithm = peer(name)
