@@ -50,6 +50,8 @@ class Recording:
         What the subject did. Steady walking on level ground is "walking".
     speed_kmh
         The speed, if it was measured.
+    cadence_per_min
+        Steps per minute while walking, if it is known without step times.
     vendor_steps
         The device's own count, which is scored as `vendor`.
     unranked_reason
@@ -80,6 +82,7 @@ class Recording:
     position: str | None = None
     activity: str | None = None
     speed_kmh: float | None = None
+    cadence_per_min: float | None = None
     vendor_steps: int | None = None
     unranked_reason: str | None = None
     warnings: tuple[str, ...] = ()

@@ -44,6 +44,7 @@ def _parse(files: list[Path]) -> Iterator[Recording]:
             trace=Trace.from_samples(table[:, 0] - table[0, 0], table[:, 1:4] / STANDARD_GRAVITY_M_S2),
             true_steps=int(counts[walk]),
             truth="observed",
+            cadence_per_min=60 * int(counts[walk]) / float(table[-1, 0] - table[0, 0]),
             subject=subject,
             fold_group=f"brajdic/{subject}",
             position=_POSITIONS[carried],

@@ -79,21 +79,25 @@ def _parse(files: list[Path]) -> Iterator[Recording]:
     for trial, runs in groupby(pinned_steps("selfback").items(), lambda run: run[0].rpartition("/")[0]):
         folder, subject = trial.split("/")
         activity, pace = _ACTIVITIES_AND_PACES[folder]
+        on_stairs = "stairs" in activity
         thigh_time_s, _ = _read(root / "thigh34" / f"{trial}.csv")
         time_s, wrist_g = _read(root / "wrist34" / f"{trial}.csv")
         for name, strides in runs:
-            rows = slice(*np.searchsorted(time_s, thigh_time_s[strides[[0, -1]]]))
+            start_s, stop_s = thigh_time_s[strides[[0, -1]]]
+            rows = slice(*np.searchsorted(time_s, [start_s, stop_s]))
+            true_steps = 2 * (len(strides) - 1)
             # The two sensors' clocks do not agree to a fraction of a step, so there are no step times.
             yield Recording(
                 name=name.replace("/", "_"),
                 trace=Trace.from_samples(time_s[rows] - time_s[rows.start], wrist_g[rows]),
-                true_steps=2 * (len(strides) - 1),
+                true_steps=true_steps,
                 truth="derived",
                 subject=subject,
                 fold_group=f"selfback/{subject}",
                 position="wrist",
                 activity=activity,
-                unranked_reason=_STAIRS_REASON if "stairs" in activity else None,
+                cadence_per_min=None if on_stairs else 60 * true_steps / float(stop_s - start_s),
+                unranked_reason=_STAIRS_REASON if on_stairs else None,
                 columns={"pace": pace},
             )
 

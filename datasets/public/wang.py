@@ -11,6 +11,10 @@ from ..trace import Trace
 from .files import is_fetched, load_public
 
 _ACC, _GYRO, _TIME_MS, _STRIDE_LENGTH_M, _STRIDE = slice(0, 3), slice(3, 6), 9, 10, 11
+_UNRANKED_REASON = (
+    "The strides cannot be checked: most walks have a few overlong ones, which may be pauses or misses. "
+    "The people are not identified."
+)
 
 
 def _parse(files: list[Path]) -> Iterator[Recording]:
@@ -32,6 +36,7 @@ def _parse(files: list[Path]) -> Iterator[Recording]:
             position="hand",
             activity="walking",
             speed_kmh=round(3.6 * float(np.median(speeds_m_s)), 2),
+            unranked_reason=_UNRANKED_REASON,
         )
 
 

@@ -80,6 +80,13 @@ def test_selfback_steps_by_pace_and_only_its_stairs_are_unranked(real_dataset):
     assert steps == pytest.approx(expected, rel=0.03)
 
 
+@pytest.mark.parametrize("name", ["brajdic", "selfback"])
+def test_a_walk_without_pauses_has_a_cadence(real_dataset, name):
+    for walk in real_dataset(name).recordings():
+        expected = pytest.approx(60 * walk.true_steps / walk.trace.duration_s, rel=0.01)
+        assert walk.cadence_per_min == (None if walk.unranked_reason else expected)
+
+
 def test_ensink_speeds(real_dataset):
     speeds_kmh = [r.speed_kmh for r in real_dataset("ensink").recordings() if r.position == "lower-back"]
     assert (speeds_kmh.count(1.44), min(speeds_kmh), max(speeds_kmh)) == (4, 1.44, 5.76)
