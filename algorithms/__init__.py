@@ -23,6 +23,7 @@ __all__ = [
     "FftAccAdapted",
     "FftGyro",
     "FftGyroAdapted",
+    "Mobgap",
     "Multigait",
     "NaivePeaks",
     "Oak",

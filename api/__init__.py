@@ -29,7 +29,7 @@ if TYPE_CHECKING:
         run,
         tune,
     )
-    from .datasets import Dataset, Recording, StepbenchError, get_dataset, make_dataset, make_recording, read_signal
+    from .datasets import Dataset, Recording, StepbenchError, get_dataset, read_signal
 
     __version__: str
 
@@ -56,8 +56,6 @@ __all__ = [
     "list_algorithms",
     "list_datasets",
     "load_run",
-    "make_dataset",
-    "make_recording",
     "read_signal",
     "report",
     "run",

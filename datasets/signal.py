@@ -33,7 +33,9 @@ def _three_axes(name: str, values: ArrayLike) -> Floats:
     if array.ndim != 2 or array.shape[1] != 3:
         raise InvalidValueError(f"{name} must have shape (n, 3), not {array.shape}")
     if not np.isfinite(array).all():
-        raise InvalidValueError(f"{name} holds NaN or infinity; Trace.from_samples splits a signal at such gaps")
+        raise InvalidValueError(
+            f"{name} holds NaN or infinity; Trace.from_samples splits a signal at such gaps"
+        )
     return array
 
 

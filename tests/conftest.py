@@ -48,8 +48,11 @@ def real_exports():
     """The folder of real device exports, which is not part of the project."""
     folder = Path(os.environ.get("STEPBENCH_TEST_EXPORTS", SHARED / "formats"))
     if not folder.is_dir():
-        # These files have no address to fetch them from, so even CI goes on without them unless it was given them.
-        (skip_or_fail if "STEPBENCH_TEST_EXPORTS" in os.environ or SHARED.is_dir() else pytest.skip)("needs real device exports: set STEPBENCH_TEST_EXPORTS to their folder")
+        reason = "needs real device exports: set STEPBENCH_TEST_EXPORTS to their folder"
+        # They cannot be fetched, so CI requires them only where it was given a folder.
+        if "STEPBENCH_TEST_EXPORTS" in os.environ or SHARED.is_dir():
+            skip_or_fail(reason)
+        pytest.skip(reason)
     return folder
 
 
