@@ -1,4 +1,4 @@
-"""Where two step counters part on one recording."""
+"""Where two step counters diverge on one recording."""
 
 import difflib
 import math
@@ -14,6 +14,7 @@ from ...algorithms.core.discovery import AlgorithmSpec
 from ...algorithms.core.plugin_file import one_message_if_it_fails
 from ...datasets import Recording, Signal, StepbenchError, Trace, get_dataset, known_datasets
 from ...datasets._support.arrays import Floats
+from ...datasets._support.errors import wrong_type
 from ...datasets._support.stored_trace import StoredTrace
 from ...datasets.manifest.table import find_manifest
 from ...datasets.reader import Overrides, read_signal
@@ -40,10 +41,37 @@ def diff(
 ) -> pd.DataFrame:
     """Compare algorithm `a` with algorithm `b`, or with a device's `log`, on a file or `DATASET/RECORDING`.
 
-    One row for each window: `start_s` and `stop_s` from the first sample, the window's `steps_a` and
-    `steps_b`, their `difference` (b less a), the `running_difference` at its end, and whether that is
-    `past_tolerance`. The two sides' names are in `attrs["a"]` and `attrs["b"]`.
-    `overrides` are those of `read_signal`.
+    Parameters
+    ----------
+    recording
+        A signal file, `DATASET/RECORDING`, or a `Recording`, `Trace` or `Signal`.
+    a, b
+        Each is a name, `NAME:key=value,...`, `FILE.py`, or an algorithm's class or instance.
+    log
+        In place of `b`: a file with a device's step times, or with its running count by time.
+    log_offset_s
+        Added to the log's times.
+    window_s
+        The length of a window.
+    tolerance_steps
+        How far the two running counts may be apart.
+    **overrides
+        For a signal file, those of `read_signal`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each window: `start_s` and `stop_s` from the first sample, the window's `steps_a` and
+        `steps_b`, their `difference` (b minus a), the `running_difference` at its end, and whether that is
+        `past_tolerance`. The names of the two sides are in `attrs["a"]` and `attrs["b"]`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from stepbench import Signal, diff
+    >>> bounce_g = 1 + 0.4 * np.sin(2 * np.pi * 2 * np.arange(1000) / 50)
+    >>> diff(Signal(np.outer(bounce_g, [0, 0.6, 0.8]), 50), "naive-peaks", "ring")["steps_a"].tolist()
+    [20.0, 20.0]
     """
     if (b is None) == (log is None):
         raise StepbenchError("Give one thing to compare with: a second algorithm, or a device's --log.")
@@ -52,7 +80,7 @@ def diff(
     if not tolerance_steps >= 0:
         raise StepbenchError(f"The tolerance must be 0 steps or more, not {tolerance_steps}.")
     algorithms = [get_algorithm(spec) for spec in (a, b) if spec is not None]
-    trace = _trace_of(recording, overrides)
+    trace = trace_of(recording, overrides)
     if not (segments := trace.segments):
         raise StepbenchError("The recording holds no samples.")
     # Files and datasets start their clocks at the first sample. A bare trace may be on any clock.
@@ -88,15 +116,15 @@ def diff(
     return table
 
 
-def _trace_of(
-    recording: str | Path | Recording | Trace | Signal, overrides: Overrides
-) -> Trace | StoredTrace:
+def trace_of(recording: str | Path | Recording | Trace | Signal, overrides: Overrides) -> Trace | StoredTrace:
     if isinstance(recording, str | Path) and Path(recording).expanduser().is_file():
         return read_signal(Path(recording).expanduser(), **overrides).trace
     if isinstance(recording, str | Path):
         recording = _find_recording(Path(recording))
     if given := [flag(name) for name, value in overrides.items() if value is not None]:
         raise StepbenchError(f"Only a signal file needs {' or '.join(given)}. Leave it out.")
+    if not isinstance(recording, Recording | Trace | StoredTrace | Signal):
+        raise wrong_type("diff", recording, "a path, DATASET/RECORDING, a Recording, a Trace or a Signal")
     if isinstance(recording, Signal):
         return Trace.from_signal(recording)
     return recording.trace if isinstance(recording, Recording) else recording

@@ -30,7 +30,7 @@ def command(
     out: Annotated[Path | None, typer.Option(metavar="CSV", help="Write every window here.")] = None,
     **file_options: Any,
 ) -> None:
-    """Find where two counters part on one recording.
+    """Find where two counters diverge on one recording.
 
     The exit status is 0 within the tolerance, 1 past it, and 2 for an error.
     """
@@ -61,7 +61,7 @@ def command(
     typer.echo(f"\n{shown.to_string(index=False, float_format=_plain)}\n")
     cut = f" The first {len(shown)} are shown; --out writes all." if len(shown) < len(differing) else ""
     typer.echo(f"They differ in {len(differing)} of {len(table)} windows.{cut}")
-    typer.echo(f"They first part {_first_place(differing)}.")
+    typer.echo(f"They first diverge {_first_place(differing)}.")
     past = table[table["past_tolerance"]]
     if past.empty:
         typer.echo(f"The running counts stay within the tolerance of {tolerance:g}.")

@@ -145,11 +145,11 @@ def test_the_command_offers_every_option_of_the_reader(cli):
     assert {flag(name) for name in Overrides.__annotations__} <= set(cli("diff", "--help")[1].split())
 
 
-def test_the_command_names_where_they_part(cli):
+def test_the_command_names_where_they_diverge(cli):
     arguments = ("diff", "w.csv", "naive-peaks", "naive-peaks:height_g=1.3")
     status, out, _ = cli(*arguments, "--tolerance", 10, "--out", "windows.csv")
     assert status == 1
-    assert "first part between 20 and 30 s" in out
+    assert "first diverge between 20 and 30 s" in out
     assert "pass the tolerance of 10 between 30 and 40 s" in out
     assert pd.read_csv("windows.csv")["difference"].tolist() == [0, 0, -7, -12]
     assert cli(*arguments, "--tolerance", 19)[0] == 0
