@@ -1,7 +1,8 @@
-"""The boards, and the scores of one as the tables, figures and page take them."""
+"""The boards' names, and the scores of one as the tables, figures and page take them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import nan
 
 import pandas as pd
 
@@ -12,39 +13,86 @@ from .metric_column import MetricColumn
 class Board:
     title: str
     simulated: bool
-    has_ranks: bool
     remark: str = ""
 
 
-BOARDS = {
-    "real": Board("People, real recordings", simulated=False, has_ranks=True),
-    "real-unranked": Board(
-        "People, real recordings without direct truth",
-        simulated=False,
-        has_ranks=False,
-        remark="These steps were not counted directly, so they stay out of the rank.",
-    ),
+_RANKED_BOARDS = {
+    "real": Board("People, real recordings", simulated=False),
     "simulated": Board(
         "People, SIMULATED",
         simulated=True,
-        has_ranks=True,
         remark="Simulated signals show how a method behaves, not how well it does on real people.",
     ),
     "dog-simulated": Board(
         "Dogs, SIMULATED",
         simulated=True,
-        has_ranks=True,
         remark="No real dog steps were counted for the built-in datasets: this error is on simulated dogs.",
     ),
-    "dog-real": Board("Dogs, real recordings", simulated=False, has_ranks=True),
+    "dog-real": Board("Dogs, real recordings", simulated=False),
+}
+_OUTSIDE = "These recordings are shown, but do not count in the rank."
+BOARDS = {
+    name + ending: shown
+    for name, board in _RANKED_BOARDS.items()
+    for ending, shown in (
+        ("", board),
+        ("-unranked", replace(board, title=f"{board.title} outside the rank", remark=_OUTSIDE)),
+    )
 }
 
 
 @dataclass(frozen=True, eq=False)
+class PaceCell:
+    """The walks at one position and pace, and the best of the algorithms that cover them all."""
+
+    position: str
+    pace: str
+    algorithm: str | None = None
+    mape_pct: float = nan
+    mape_low_pct: float = nan
+    mape_high_pct: float = nan
+    tuned_here: bool = False
+    subjects: int = 0
+    walks: int = 0
+    datasets: str = ""
+    outside_rank: bool = False
+    """Whether some of the walks do not count in the main rank."""
+    leaderboard: pd.DataFrame | None = None
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class PositionByPace:
+    board: str
+    datasets: list[str]
+    paces: Mapping[str, tuple[str, ...]]
+    """Each pace's ranges of speed and cadence, in words."""
+    cells: Sequence[PaceCell]
+    """Every pace of the first position, then of the next."""
+    notes: Sequence[str]
+
+    @property
+    def rows(self) -> dict[str, list[PaceCell]]:
+        positions = dict.fromkeys(cell.position for cell in self.cells)
+        return {name: [cell for cell in self.cells if cell.position == name] for name in positions}
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame(map(vars, self.cells)).drop(columns=["leaderboard", "notes"])
+
+    @property
+    def origin(self) -> str:
+        return origin_of(self.datasets, simulated=BOARDS[self.board].simulated)
+
+
+@dataclass(frozen=True, eq=False)
 class BoardScores:
+    """A table that the board has no data for is empty."""
+
     name: str
     datasets: list[str]
     metrics: Sequence[MetricColumn]
+    """The first one decides the rank."""
     leaderboard: pd.DataFrame
     notes: list[str]
     shared: dict[str, pd.DataFrame]
@@ -54,6 +102,9 @@ class BoardScores:
     """For each breakdown, the datasets whose walks have such a label."""
     filtered: dict[tuple[str, str], pd.DataFrame]
     """The leaderboard for a dataset and a position, where "" stands for all."""
+    bouts: pd.DataFrame
+    bout_notes: list[str]
+    unranked: pd.DataFrame
     agreement: pd.DataFrame
     agreement_notes: list[str]
     error_points: pd.DataFrame
@@ -78,6 +129,14 @@ class BoardScores:
     def algorithms(self) -> list[str]:
         """Those with a score, best first."""
         return list(self.leaderboard.loc[self.leaderboard["recordings"] > 0, "algorithm"])
+
+
+@dataclass(frozen=True, eq=False)
+class RunScores:
+    boards: list[BoardScores]
+    """The main board comes first."""
+    position_by_pace: PositionByPace | None
+    designed_for: pd.DataFrame
 
 
 def origin_of(datasets: list[str], *, simulated: bool) -> str:

@@ -9,8 +9,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
-from .boards import BoardScores
+from .boards import BoardScores, RunScores
 from .figure import ReportFigure, new_figure, small_multiples
+from .pace_chart import pace_heat_map
 from .point_labels import label_points
 from .score_tables import GROUP_TITLES, TUNED_MARK, group_name, marked, records
 from .style import GREY, PALE, look, short, styled
@@ -19,12 +20,19 @@ from .text import file_stem
 _PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
-def board_figures(scores: BoardScores, *, in_full: bool) -> list[ReportFigure]:
+def run_figures(scores: RunScores) -> list[ReportFigure]:
+    figures = [pace_heat_map(scores.position_by_pace)] if scores.position_by_pace else []
+    for board in scores.boards:
+        figures += _board_figures(board, in_full=board is scores.boards[0])
+    return figures
+
+
+def _board_figures(scores: BoardScores, *, in_full: bool) -> list[ReportFigure]:
     """The figures that the board has data for. A board that is not the main one gets fewer."""
     figures = [error_by_pace(scores, "speed_kmh", "rmse_steps")]
     if scores.name.startswith("dog"):
         figures.append(heat_map(scores, "activity"))
-    elif in_full or scores.board.has_ranks:
+    elif in_full or scores.leaderboard["rank"].count():
         figures.append(heat_map(scores, "position"))
     if in_full:
         by_cadence = error_by_pace(scores, "cadence_band", "mape_pct")
@@ -172,7 +180,7 @@ def bland_altman(scores: BoardScores) -> ReportFigure | None:
         scores.origin,
         names,
         "Mean of true and counted steps (log scale)",
-        "Counted less true steps (% of true)",
+        "Counted minus true steps (% of true)",
     )
     reach_pct = min(150.0, 1.1 * max(5.0, points["error_pct"].abs().max()))
     for axes, name in zip(panels, names, strict=True):

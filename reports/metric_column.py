@@ -15,6 +15,8 @@ class MetricColumn:
     interval_columns: tuple[str, str] | None = None
     group_title: str | None = None
     """The title of its tables by dataset, position and so on. Without one it has no such tables."""
+    is_detail: bool = False
+    """A detail is left out of the terminal's table."""
 
     def shown(self, row: Any) -> str:
         return number(getattr(row, self.column), self.decimals, signed=self.signed)

@@ -1,6 +1,7 @@
 """The leaderboard and the error tables, as people read them."""
 
 from collections.abc import Iterable, Sequence
+from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
@@ -15,7 +16,9 @@ GROUP_TITLES = {"speed_kmh": "speed (km/h)", "cadence_band": "cadence (steps/min
 
 
 def records(frame: pd.DataFrame) -> list[Any]:
-    return list(frame.itertuples(index=False))
+    """The rows, with their values as attributes. It is several times as quick as `itertuples`."""
+    names = list(map(str, frame.columns))
+    return [SimpleNamespace(**dict(zip(names, row, strict=True))) for row in frame.to_numpy(object).tolist()]
 
 
 def marked(row: Any) -> str:
@@ -27,18 +30,25 @@ def group_name(group: object) -> str:
 
 
 def leaderboard_table(
-    title: str, scores: pd.DataFrame, metrics: Sequence[MetricColumn], notes: Sequence[str] = ()
+    title: str,
+    scores: pd.DataFrame,
+    metrics: Sequence[MetricColumn],
+    notes: Sequence[str] = (),
+    *,
+    with_counts: bool = True,
 ) -> Table:
-    rows = records(scores[(scores["recordings"] > 0) | (scores["failed"] > 0)])
+    """A metric that no algorithm has a value for is left out."""
+    rows = [row for row in records(scores) if row.recordings or row.failed]
     ranks = {row.algorithm: row.rank for row in rows}
-    columns = {
-        "Rank": [number(row.rank, 0) for row in rows],
-        "Algorithm": [marked(row) for row in rows],
-        **{metric.heading: [metric.shown(row) for row in rows] for metric in metrics},
-        "MAPE, 95% interval": [metrics[0].shown_interval(row) for row in rows],
-        "Scored": [str(row.recordings) for row in rows],
-        "Failed": [str(row.failed) for row in rows],
-    }
+    columns = {"Rank": [number(row.rank, 0) for row in rows], "Algorithm": [marked(row) for row in rows]}
+    for metric in metrics:
+        if set(values := [metric.shown(row) for row in rows]) - {MISSING}:
+            columns[metric.heading] = values
+            if metric is metrics[0]:
+                columns["95% interval"] = [metric.shown_interval(row) for row in rows]
+    if with_counts:
+        columns["Scored"] = [str(row.recordings) for row in rows]
+        columns["Failed"] = [str(row.failed) for row in rows]
     if scores["tied_with"].any():
         columns["Tied with"] = [
             _spans(rank for name, rank in ranks.items() if f"; {name}; " in f"; {row.tied_with}; ")
@@ -125,25 +135,3 @@ def _agreement_row(row: Any) -> list[str]:
         number(row.window_error_pct),
         *(number(share, 2) for share in (row.precision, row.recall, row.f1)),
     ]
-
-
-def best_table(scores: BoardScores, by: str) -> Table | None:
-    """The lowest MAPE in each group, among the algorithms that cover the whole group."""
-    if by not in scores.breakdowns:
-        return None
-    rows = []
-    table = scores.breakdowns[by]
-    for group, part in table[table["complete"]].dropna(subset="mape_pct").groupby("group", sort=False):
-        best, *others = records(part.sort_values(["mape_pct", "algorithm"]))
-        runner_up = f"{marked(others[0])} ({number(others[0].mape_pct)})" if others else MISSING
-        spread = (
-            "too few subjects"
-            if pd.isna(best.mape_low_pct)
-            else interval(best.mape_low_pct, best.mape_high_pct)
-        )
-        rows.append(
-            [group_name(group), marked(best), number(best.mape_pct), spread, str(best.walks), runner_up]
-        )
-    name = GROUP_TITLES.get(by, by)
-    header = [name.capitalize(), "Best", "MAPE %", "95% interval", "Walks", "Next best"]
-    return Table(f"By {name}. {scores.board.title}", header, rows, text_columns=(0, 1, 5)) if rows else None

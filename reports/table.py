@@ -1,5 +1,6 @@
 """A table of finished text, and its forms for the terminal, Markdown and LaTeX."""
 
+import html
 import math
 import textwrap
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ import pandas as pd
 from .text import latex, markdown, one_line
 
 MISSING = "–"
+_TERMINAL_WIDTH = 110
 
 
 def number(value: Any, decimals: int = 1, *, signed: bool = False) -> str:
@@ -47,9 +49,12 @@ class Table:
         return cls(title, [str(name).replace("_", " ") for name in frame.columns], rows, notes, texts)
 
     def to_text(self) -> str:
-        lines = [[one_line(cell) for cell in row] for row in (self.header, *self.rows)]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        lines.insert(1, ["-" * width for width in widths])
+        headings, *rows = ([one_line(cell) for cell in row] for row in (self.header, *self.rows))
+        header = [headings]
+        if sum(_widths([headings, *rows])) + 2 * (len(headings) - 1) > _TERMINAL_WIDTH:
+            header = _wrapped(headings, _widths([[""] * len(headings), *rows]))
+        widths = _widths([*header, *rows])
+        lines = [*header, ["-" * width for width in widths], *rows]
         body = [
             "  ".join(
                 cell.ljust(width) if column in self.text_columns else cell.rjust(width)
@@ -57,7 +62,9 @@ class Table:
             ).rstrip()
             for line in lines
         ]
-        notes = [textwrap.fill(one_line(note), 110, break_on_hyphens=False) for note in self.notes]
+        notes = [
+            textwrap.fill(one_line(note), _TERMINAL_WIDTH, break_on_hyphens=False) for note in self.notes
+        ]
         return "\n".join([one_line(self.title), "", *body, *([""] if notes else []), *notes])
 
     def to_markdown(self, *, heading: bool = True) -> str:
@@ -67,6 +74,23 @@ class Table:
         title = [f"### {markdown(self.title)}"] if heading else []
         notes = ["\n".join(f"- {markdown(note)}" for note in self.notes)] if self.notes else []
         return "\n\n".join([*title, body, *notes]) + "\n"
+
+    def to_html(self) -> str:
+        kinds = [' class="text"' * (column in self.text_columns) for column in range(len(self.header))]
+
+        def cells(tag: str, row: Sequence[str]) -> str:
+            parts = zip(kinds, map(html.escape, row), strict=True)
+            return f"<tr>{''.join(f'<{tag}{kind}>{text}</{tag}>' for kind, text in parts)}</tr>"
+
+        return "\n".join(
+            [
+                f'<p class="table-title">{html.escape(self.title)}</p>',
+                f'<div class="scroll" tabindex="0"><table><thead>{cells("th", self.header)}</thead><tbody>',
+                *(cells("td", row) for row in self.rows),
+                "</tbody></table></div>",
+                *(f'<p class="note">{html.escape(note)}</p>' for note in self.notes),
+            ]
+        )
 
     def to_latex(self) -> str:
         """It uses booktabs' rules where that package is loaded, and needs no package."""
@@ -86,6 +110,20 @@ class Table:
                 "",
             ]
         )
+
+
+def _widths(lines: Sequence[Sequence[str]]) -> list[int]:
+    return [max(map(len, column)) for column in zip(*lines, strict=True)]
+
+
+def _wrapped(headings: Sequence[str], widths: Sequence[int]) -> list[list[str]]:
+    """The headings on as many lines as their columns' widths need, flush with the last line."""
+    columns = [
+        textwrap.wrap(heading, max(width, *map(len, heading.split(" ")), 1), break_on_hyphens=False)
+        for heading, width in zip(headings, widths, strict=True)
+    ]
+    depth = max(map(len, columns))
+    return [list(line) for line in zip(*([""] * (depth - len(own)) + own for own in columns), strict=True)]
 
 
 def write_tables(tables: Sequence[Table], stem: Path) -> None:

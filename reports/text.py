@@ -24,6 +24,9 @@ _LATEX = {
     "’": "'",
     "…": r"\ldots{}",
     "†": r"\dag{}",
+    "‡": r"\ddag{}",
+    "“": "``",
+    "”": "''",
     "±": r"$\pm$",
     "×": r"$\times$",
     "≥": r"$\geq$",
@@ -37,6 +40,10 @@ _LATEX_LETTERS = set("ßæÆøØœŒłŁçÇşŞğĞčČďĎěĚňŇřŘšŠťŤ
 def one_line(text: object) -> str:
     """Without line breaks, and without the control characters that a terminal would obey."""
     return "".join(" " if unicodedata.category(char) in ("Cc", "Zl", "Zp") else char for char in str(text))
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 def markdown(text: object) -> str:

@@ -9,14 +9,16 @@ import pandas as pd
 
 from ...algorithms import get_algorithm
 from ...algorithms.core.discovery import AlgorithmSpec
-from ...datasets._support.errors import StepbenchError, unknown_name
+from ...datasets._support.errors import StepbenchError, unknown_name, wrong_type
 from ..execution import TIME_LIMIT_S
 from ..execution.engine import Execution
 from ..leaderboard.results import evaluate
 from ..leaderboard.selection import Datasets, load_cases, select_algorithms, select_datasets
-from ..leaderboard.stored_run import load_run
+from ..leaderboard.stored_run import Run, as_run
 from ..scoring.breakdown import STANDARD_GROUPINGS, groups
+from ..scoring.estimate import Estimate
 from ..scoring.leaderboard import matrices_by_board
+from ..scoring.metrics import FALSE_STEPS, MAPE
 from ..scoring.score_matrix import ScoreMatrix
 from ..scoring.statistics import ALPHA, holm
 
@@ -26,26 +28,64 @@ UNCLEAR, UNTESTED = "no clear difference", "too few subjects"
 def compare(
     a: AlgorithmSpec,
     b: AlgorithmSpec,
-    datasets: Datasets = None,
+    datasets: Datasets | Run = None,
     *,
-    results: str | Path | None = None,
+    results: Run | str | Path | None = None,
     jobs: int | None = None,
     cache: bool = True,
     scheduler: str | None = None,
     time_limit_s: float = TIME_LIMIT_S,
 ) -> pd.DataFrame:
-    """Compare two algorithms on the recordings that both cover, or two entries of a `results` folder.
+    """Compare two algorithms on the recordings that both cover.
 
-    One row for each board, group and metric. `difference` is `a` less `b`, so below 0 `a` is better.
+    Parameters
+    ----------
+    a, b
+        Each is a name such as `"ring:refractory_s=0.3"`, a `.py` file, a class or an instance.
+    datasets
+        Names, folders or `Dataset` objects. The default is the simulated ones and every one that is
+        fetched. A `Run` here means the same as `results`.
+    results
+        A `Run`, or a folder that one was saved to. Two of its entries are compared, and nothing is counted.
+    jobs, cache, scheduler, time_limit_s
+        As for `run`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each board, group and metric. `difference` is `a` minus `b`, so below 0 `a` is better.
+        `better` names the winner if the paired test is significant after Holm's correction.
+
+    Examples
+    --------
+    >>> from stepbench.bench import compare, run
+    >>> finished = run("sim-treadmill", ["naive-peaks", "naive-peaks:height_g=9"], jobs=1)
+    >>> table = compare("naive-peaks", "naive-peaks:height_g=9", results=finished)
+    >>> bool(table["difference"].iloc[0] < 0)
+    True
     """
-    if results is not None:
+    for side in (a, b):
+        if isinstance(side, Run):
+            raise wrong_type("compare", side, "two algorithms first, as in compare(a, b, results=run)")
+    if isinstance(datasets, Run) and results is None:
+        datasets, results = None, datasets
+    if results is not None or isinstance(datasets, Run):
         if datasets:
             raise StepbenchError("--results compares on the datasets of that run. Leave out --dataset.")
-        return paired_differences(load_run(results).results, str(a), str(b))
+        stored = as_run(results, "results").results
+        a, b = (_label(side, set(stored["algorithm"])) for side in (a, b))
+        return paired_differences(stored, a, b)
     first, second = get_algorithm(a), get_algorithm(b)
     how = Execution(jobs=jobs, use_cache=cache, scheduler=scheduler, time_limit_s=time_limit_s)
     table = evaluate(load_cases(select_datasets(datasets)), select_algorithms([first, second]), how)
     return paired_differences(table, first.label, second.label)
+
+
+def _label(spec: AlgorithmSpec, labels: set[str]) -> str:
+    """Text is taken as it is, so that an entry whose code is gone can still be compared."""
+    if isinstance(spec, str) and (spec in labels or not spec.partition(":")[0].endswith(".py")):
+        return spec
+    return get_algorithm(spec).label
 
 
 def paired_differences(results: pd.DataFrame, a: str, b: str) -> pd.DataFrame:
@@ -86,24 +126,20 @@ def _on_board(matrix: ScoreMatrix) -> pd.DataFrame:
 
 
 def _tests(matrix: ScoreMatrix) -> Iterator[dict[str, Any]]:
-    metrics: dict[str, tuple[Any, dict[str, Any]]] = {
-        "mape_pct": (np.abs(matrix.error_pct), {}),
-        "false_steps_per_h": (
-            matrix.false_steps,
-            {"per": matrix.column("duration_s") / 3600, "by_dataset": False},
-        ),
-    }
-    for metric, (values, weighting) in metrics.items():
-        differences = values[:, :1] - values[:, 1:]
-        if recordings := int((~np.isnan(differences)).sum()):
-            both = matrix.mean(np.column_stack([values + 0 * differences, differences]), **weighting)
-            low, high = both.interval()[:, 2]
+    for metric, values in ((MAPE, matrix.error_pct), (FALSE_STEPS, matrix.false_steps)):
+        if (in_both := ~np.isnan(values).any(axis=1)).any():
+            both = metric.measure(matrix.where(in_both))
+            assert isinstance(both, Estimate)
+            difference = both.differences([0], [1])
+            low, high = difference.interval()[:, 0]
             yield {
-                "metric": metric,
-                **dict(zip(("a", "b", "difference"), both.value, strict=True)),
+                "metric": metric.column,
+                "a": both.value[0],
+                "b": both.value[1],
+                "difference": difference.value[0],
                 "difference_low": low,
                 "difference_high": high,
-                "p": matrix.paired_p(differences, **weighting)[0],
-                "recordings": recordings,
-                "subjects": both.subjects[2],
+                "p": difference.p_values()[0],
+                "recordings": int(in_both.sum()),
+                "subjects": difference.subjects[0],
             }

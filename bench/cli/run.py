@@ -1,16 +1,12 @@
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from ..execution import TIME_LIMIT_S
 from ._run_options import Datasets, Jobs, NoCache, Scheduler, TimeLimit
 
-if TYPE_CHECKING:
-    from ...reports.table import Table
-
-_TOP_ROWS = 5
+_MOST_WARNINGS = 5
 
 
 def command(
@@ -36,8 +32,9 @@ def command(
 ) -> None:
     """Score algorithms on datasets: the leaderboard."""
     from ...datasets import known_datasets
-    from ...reports.score_tables import board_table
-    from ..leaderboard.reporting import problem_tables
+    from ...reports.overview import brief_board, other_boards
+    from ...reports.problem_tables import problem_tables, warning_table
+    from ...reports.text import one_line
     from ..leaderboard.runner import run
 
     finished = run(
@@ -50,12 +47,16 @@ def command(
         scheduler=scheduler,
         time_limit_s=time_limit,
     )
-    main, *others = (board_table(scores) for scores in finished._boards)
-    # The main board comes last, where a terminal leaves it in view.
-    boards = [*(_top_of(table, out) for table in reversed(others)), main]
     statuses = ("skipped", "failed") if algorithms else ("failed",)
-    for table in (*boards, *problem_tables(finished.results, statuses)):
-        typer.echo(table.to_text() + "\n\n")
+    for table in (brief_board(finished._scores), *problem_tables(finished.results, statuses)):
+        typer.echo(table.to_text() + "\n")
+    if others := list(other_boards(finished._scores)):
+        typer.echo("\n".join(map(one_line, others)) + "\n")
+    if warned := warning_table(finished.results):
+        for recording, warning in warned.rows[:_MOST_WARNINGS]:
+            typer.echo(one_line(f"warning: {recording}: {warning}"), err=True)
+        if len(warned.rows) > _MOST_WARNINGS:
+            typer.echo(f"All {len(warned.rows)} recordings with warnings are in the report.", err=True)
     fresh = finished.provenance["counted_afresh"]
     if sum(fresh.values()) < finished.results["seconds"].count():
         typer.echo(
@@ -69,10 +70,3 @@ def command(
     elif unfetched and not datasets:
         typer.echo(f"Not fetched, so not scored: {', '.join(unfetched)}. To add them: `stepbench fetch`.")
     typer.echo(f"Report, tables and figures: {out / 'report.html'}")
-
-
-def _top_of(table: "Table", out: Path) -> "Table":
-    if len(table.rows) <= 2 * _TOP_ROWS:
-        return table
-    rest = f"The first {_TOP_ROWS} of {len(table.rows)}. All are in {out / 'leaderboard.md'}."
-    return replace(table, rows=table.rows[:_TOP_ROWS], notes=[rest, *table.notes])

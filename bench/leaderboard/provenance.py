@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Sequence
+from dataclasses import asdict
 from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
@@ -12,7 +13,17 @@ from ...datasets._support.entries import key_of
 from ..execution.fingerprint import fingerprint
 from ..execution.plan import Case
 
-_PACKAGES = ("stepbench", "numpy", "scipy", "pandas", "scikit-learn", "numba", "beiwe-forest", "multigait")
+_PACKAGES = (
+    "stepbench",
+    "numpy",
+    "scipy",
+    "pandas",
+    "scikit-learn",
+    "numba",
+    "beiwe-forest",
+    "multigait",
+    "mobgap",
+)
 
 
 def provenance_of(cases: Sequence[Case], algorithms: Sequence[Algorithm]) -> dict[str, Any]:
@@ -46,6 +57,8 @@ def _about_algorithm(algorithm: Algorithm) -> dict[str, Any]:
             for key, value in algorithm.parameters.items()
         },
         "tuned_on": list(algorithm.tuned_on),
+        "designed_for": asdict(algorithm.designed_for) if algorithm.designed_for else None,
+        "caveat": algorithm.caveat,
         "source_hash": fingerprint(algorithm),
     }
 

@@ -1,7 +1,7 @@
 """The results table: one row for each recording and algorithm."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,10 @@ from ..execution.cache import Outcome
 from ..execution.engine import Cells, Execution, count_all
 from ..execution.plan import Case, Skipped
 from ..scoring.boards import board_of
+from ..scoring.bouts import BOUT_COLUMNS, Bouts
 from ..scoring.timing import cadence_per_min, errors_by_window, matched_steps
+
+_Timing: TypeAlias = Callable[[Steps], dict[str, Any]]
 
 RESULT_TYPES = {
     "dataset": "object",
@@ -36,6 +39,10 @@ RESULT_TYPES = {
     "tuned_here": "bool",
     "window_error_steps": "float64",
     "matched_steps": "Int64",
+    "warnings": "object",
+    "is_test": "bool",
+    "unranked_reason": "object",
+    **dict.fromkeys(BOUT_COLUMNS, "float64"),
 }
 
 
@@ -48,11 +55,16 @@ def results_table(cases: Sequence[Case], algorithms: Sequence[Algorithm], cells:
     entries = [(algorithm.label, algorithm.tuned_on) for algorithm in algorithms]
     rows = []
     for case in cases:
-        about = _about_recording(case)
+        about, timing = _about_recording(case), _timing_of(case)
         for label, tuned_on in entries:
             entry = {"algorithm": label, "tuned_here": case.dataset.name in tuned_on}
-            rows.append(about | entry | _about_outcome(case, cells[case, label]))
-    table = pd.DataFrame(rows)
+            rows.append(about | entry | _about_outcome(cells[case, label], timing))
+    return with_every_column(pd.DataFrame(rows))
+
+
+def with_every_column(table: pd.DataFrame) -> pd.DataFrame:
+    """Our columns in their order and types, empty where `table` lacks them, and then any others."""
+    table = table if "is_test" in table else table.assign(is_test=False)
     further = [column for column in table.columns if column not in RESULT_TYPES]
     return table.reindex(columns=[*RESULT_TYPES, *further]).astype(RESULT_TYPES)
 
@@ -65,6 +77,7 @@ def further_column(name: str) -> str:
 def _about_recording(case: Case) -> dict[str, Any]:
     recording = case.recording
     times_s = recording.step_times_s
+    cadence = recording.cadence_per_min if times_s is None else cadence_per_min(times_s)
     return {
         "dataset": case.dataset.name,
         "recording": recording.name,
@@ -79,28 +92,40 @@ def _about_recording(case: Case) -> dict[str, Any]:
         "species": recording.species,
         "truth": recording.truth,
         "fold_group": recording.fold_group,
-        "cadence_per_min": None if times_s is None else round(cadence_per_min(times_s), 2),
+        "cadence_per_min": None if cadence is None else round(cadence, 2),
+        "warnings": " ".join(recording.warnings) or None,
+        "is_test": case.dataset.is_test,
+        "unranked_reason": recording.unranked_reason or None,
     } | {further_column(name): value for name, value in recording.columns.items()}
 
 
-def _about_outcome(case: Case, outcome: Outcome | Skipped) -> dict[str, Any]:
+def _about_outcome(outcome: Outcome | Skipped, timing: _Timing) -> dict[str, Any]:
     if isinstance(outcome, Skipped):
         return {"status": "skipped", "message": outcome.reason}
     if outcome.steps is None:
-        return {"status": "failed", "message": outcome.message} | _timing(case, Steps.at([]))
+        return {"status": "failed", "message": outcome.message} | timing(Steps.at([]))
     return {
         "status": "ok",
         "message": outcome.message or None,
         "steps": round(outcome.steps.count),
         "seconds": round(outcome.seconds, 6),
-    } | _timing(case, outcome.steps)
+    } | timing(outcome.steps)
 
 
-def _timing(case: Case, steps: Steps) -> dict[str, Any]:
+def _timing_of(case: Case) -> _Timing:
+    """The function that scores the times of counted steps against this recording's."""
     true_s = case.true_times_s
-    if true_s is None or not len(true_s) or not steps.is_timed:
-        return {}
-    return {
-        "window_error_steps": round(float(np.abs(errors_by_window(true_s, steps)).sum()), 2),
-        "matched_steps": None if steps.times_s is None else matched_steps(true_s, steps.times_s),
-    }
+    if true_s is None or not len(true_s):
+        return lambda _: {}
+    bouts = Bouts(true_s)
+
+    def timing(steps: Steps) -> dict[str, Any]:
+        if not steps.is_timed:
+            return {}
+        return {
+            "window_error_steps": round(float(np.abs(errors_by_window(true_s, steps)).sum()), 2),
+            "matched_steps": None if steps.times_s is None else matched_steps(true_s, steps.times_s),
+            **bouts.columns(steps),
+        }
+
+    return timing

@@ -1,24 +1,22 @@
 """The leaderboard run, from names to a folder of results."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
-from ...datasets._support.errors import unknown_name
+from ...datasets._support.errors import unknown_name, wrong_type
 from ..execution import TIME_LIMIT_S
 from ..execution.cache import Outcome
 from ..execution.engine import Execution, count_all
 from ..execution.plan import Case
 from .excerpts import worst_excerpts
 from .further_tables import further_tables
-from .output import check_output, staged_output
 from .provenance import provenance_of
-from .reporting import draw_figures, write_report
 from .results import further_column, results_table
 from .selection import Algorithms, Datasets, load_cases, select_algorithms, select_datasets
-from .stored_run import Run, save_run
+from .stored_run import Run, checked_folder
 
-_OWN_FILES = ("run.json", "results.csv", "details.json", "leaderboard.csv", "leaderboard.md", "report.html")
 _GROUPABLE = ("dataset", "subject", "position", "activity", "speed_kmh", "cadence_band", "species", "truth")
 
 
@@ -33,18 +31,45 @@ def run(
     scheduler: str | None = None,
     time_limit_s: float = TIME_LIMIT_S,
 ) -> Run:
-    """Score algorithms on datasets, and write the results and the report to `out` if it is given.
+    """Score algorithms on datasets.
 
-    Datasets are names or folders; the default is the simulated ones and every one that is fetched.
-    Algorithms are names, `.py` files, classes or instances; the default is every one that is installed.
-    `group_by` names further columns to make error tables for.
+    Parameters
+    ----------
+    datasets
+        Names, folders with a manifest, or `Dataset` objects. The default is the simulated ones and every
+        one that is fetched.
+    algorithms
+        Names such as `"ring:refractory_s=0.3"`, `.py` files, classes or instances. The default is every one
+        that is installed.
+    out
+        A folder for the results and the report. Without one, nothing is written: see `Run.save`.
+    group_by
+        Further columns of the results to make error tables for.
+    jobs
+        The number of worker processes. The default is one for each core.
+    cache
+        Whether to read and keep cached counts.
+    scheduler
+        The address of a Dask scheduler whose workers count.
+    time_limit_s
+        How long an algorithm may take for a recording, or for each hour of a long one.
+
+    Returns
+    -------
+    Run
+        The results and the leaderboard.
+
+    Examples
+    --------
+    >>> from stepbench.bench import run
+    >>> run("sim-treadmill", ["naive-peaks", "naive-peaks:height_g=1.1"], jobs=1)
+    <Run of 2 algorithms on sim-treadmill>
     """
     how = Execution(jobs=jobs, use_cache=cache, scheduler=scheduler, time_limit_s=time_limit_s)
     entries, cases = select_algorithms(algorithms), load_cases(select_datasets(datasets))
-    groupings = [group_by] if isinstance(group_by, str) else list(group_by)
-    _check_groupings(groupings, cases)
+    groupings = _checked_groupings(group_by, cases)
     if out is not None:
-        check_output(Path(out), _OWN_FILES)
+        checked_folder(out, "out")
 
     provenance = provenance_of(cases, entries) | {"group_by": groupings, "time_limit_s": time_limit_s}
     cells = count_all(cases, entries, how)
@@ -57,14 +82,18 @@ def run(
     }
     finished = Run(results, provenance, details)
     if out is not None:
-        with staged_output(Path(out), remove_stale=True) as scratch:
-            save_run(finished, scratch)
-            write_report(finished, scratch, list(draw_figures(finished, scratch / "figures")))
+        finished.save(out)
     return finished
 
 
-def _check_groupings(groupings: Sequence[str], cases: Sequence[Case]) -> None:
+def _checked_groupings(group_by: object, cases: Sequence[Case]) -> list[str]:
+    groupings: list[Any] = (
+        list(group_by) if isinstance(group_by, Iterable) and not isinstance(group_by, str) else [group_by]
+    )
     known = {*_GROUPABLE, *(further_column(name) for case in cases for name in case.recording.columns)}
     for name in groupings:
+        if not isinstance(name, str):
+            raise wrong_type("group_by", name, "the name of a column, or a list of names")
         if name not in known:
             raise unknown_name("column to group by:", name, known)
+    return groupings

@@ -3,24 +3,50 @@
 import json
 from dataclasses import dataclass
 from functools import cached_property
+from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ...datasets._support.errors import StepbenchError
-from ...reports.boards import BoardScores
+from ...datasets._support.errors import StepbenchError, wrong_type
+from ...reports.boards import RunScores
+from ...reports.overview import overview_html
 from ...reports.text import read_csv, text_columns, write_csv
 from ..scoring.leaderboard import leaderboard
 from ..scoring.summary import summarise
-from .results import RESULT_TYPES
+from .output import check_output, staged_output
+from .results import further_column, with_every_column
 
-FORMAT_VERSION = 1
+if TYPE_CHECKING:
+    from ...reports.figure import ReportFigure
+
+FORMAT_VERSION = 2
+_LAST_COLUMN_OF_FORMAT_1 = "matched_steps"
+_OWN_FILES = (
+    "run.json", "results.csv", "details.json", "report.html",
+    "leaderboard.csv", "leaderboard.md", "leaderboard.tex",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """`results` has one row for each recording and algorithm; `provenance` is what `run.json` holds."""
+    """A finished run, from `run` or `load_run`. In Jupyter it shows its main board.
+
+    Attributes
+    ----------
+    results
+        One row for each recording and algorithm, as in `results.csv`.
+    provenance
+        The versions, parameters and hashes, as in `run.json`.
+
+    Examples
+    --------
+    >>> from stepbench.bench import run
+    >>> finished = run("sim-treadmill", "naive-peaks", jobs=1)
+    >>> finished.leaderboard["algorithm"].tolist()
+    ['naive-peaks']
+    """
 
     results: pd.DataFrame
     provenance: dict[str, Any]
@@ -31,25 +57,110 @@ class Run:
         """The scores of every board, one below the other. The `board` column tells them apart."""
         return leaderboard(self.results)
 
+    def figures(self) -> "dict[str, ReportFigure]":
+        """Draw the report's figures. Nothing is written.
+
+        Returns
+        -------
+        dict
+            The figures by name. Each has a Matplotlib `figure`, the `data` that it plots and a `caption`,
+            and shows itself in Jupyter.
+
+        Examples
+        --------
+        >>> from stepbench.bench import run
+        >>> figures = run("sim-treadmill", "naive-peaks", jobs=1).figures()
+        >>> best = figures["simulated_position_by_pace"].data
+        """
+        from ...reports.charts import run_figures
+
+        return {figure.name: figure for figure in run_figures(self._scores)}
+
+    def save(self, folder: str | Path, *, pdf: bool = False) -> Path:
+        """Write the results, tables, figures and page to a folder, as `stepbench run` does.
+
+        Parameters
+        ----------
+        folder
+            It is made if needed. An earlier run in it is replaced, and other files are never touched.
+        pdf
+            Whether to write each figure as a vector PDF too.
+
+        Returns
+        -------
+        pathlib.Path
+            The page, `report.html`.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> from stepbench.bench import run
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     run("sim-treadmill", "naive-peaks", jobs=1).save(folder).name
+        'report.html'
+        """
+        from .reporting import write_report
+
+        folder = checked_folder(folder, "save")
+        header = {"format": "stepbench run", "format_version": FORMAT_VERSION}
+        described = header | self.provenance | header | {"text_columns": text_columns(self.results)}
+        with staged_output(folder, remove_stale=True) as scratch:
+            write_csv(self.results, scratch / "results.csv")
+            (scratch / "run.json").write_text(json.dumps(described, indent=1), encoding="utf-8")
+            (scratch / "details.json").write_text(json.dumps(self._details | header), encoding="utf-8")
+            write_report(self, scratch, pdf=pdf)
+        return folder / "report.html"
+
     @cached_property
-    def _boards(self) -> list[BoardScores]:
-        return summarise(self.results, self.provenance, self.provenance["group_by"])
+    def _scores(self) -> RunScores:
+        return summarise(self.results, self.provenance)
 
     def __repr__(self) -> str:
         datasets = ", ".join(self.results["dataset"].unique())
         return f"<Run of {self.results['algorithm'].nunique()} algorithms on {datasets}>"
 
+    def _repr_html_(self) -> str:
+        return overview_html(self._scores)
 
-def save_run(run: Run, folder: Path) -> None:
-    write_csv(run.results, folder / "results.csv")
-    header = {"format": "stepbench run", "format_version": FORMAT_VERSION}
-    described = header | run.provenance | {"text_columns": text_columns(run.results)}
-    (folder / "run.json").write_text(json.dumps(described, indent=1), encoding="utf-8")
-    (folder / "details.json").write_text(json.dumps(header | run._details), encoding="utf-8")
+
+def checked_folder(folder: object, taker: str) -> Path:
+    """A folder that a run can be saved to."""
+    if not isinstance(folder, str | PathLike):
+        raise wrong_type(taker, folder, "the path of a folder")
+    check_output(Path(folder), _OWN_FILES)
+    return Path(folder)
+
+
+def as_run(run: object, taker: str) -> Run:
+    if not isinstance(run, Run | str | PathLike):
+        raise wrong_type(taker, run, "a Run, or the path of a folder that one was saved to")
+    return run if isinstance(run, Run) else load_run(Path(run))
 
 
 def load_run(folder: str | Path) -> Run:
-    """Open a folder that `stepbench run` wrote."""
+    """Open a folder that `stepbench run` or `Run.save` wrote, in this version or an earlier one.
+
+    Parameters
+    ----------
+    folder
+        The folder, which holds `run.json`.
+
+    Returns
+    -------
+    Run
+        The run. Columns that an earlier version did not store are empty.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from stepbench.bench import load_run, run
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = run("sim-treadmill", "naive-peaks", out=folder, jobs=1)
+    ...     load_run(folder)
+    <Run of 1 algorithms on sim-treadmill>
+    """
+    if not isinstance(folder, str | PathLike):
+        raise wrong_type("load_run", folder, "the path of a folder")
     folder = Path(folder)
     if not (folder / "run.json").is_file():
         raise StepbenchError(f"There is no run.json in {folder}. Name a folder that `stepbench run` wrote.")
@@ -63,7 +174,14 @@ def load_run(folder: str | Path) -> Run:
                 f"{FORMAT_VERSION}. Upgrade stepbench."
             )
         details.setdefault("tables", details.pop("dog_tables", []))
-        results = read_csv(folder / "results.csv", provenance["text_columns"]).astype(RESULT_TYPES)
+        results = read_csv(folder / "results.csv", provenance["text_columns"])
+        if provenance["format_version"] == 1:
+            # A manifest's own column may have a name that one of ours has taken since.
+            own = results.columns[list(results.columns).index(_LAST_COLUMN_OF_FORMAT_1) + 1 :]
+            renamed = {name: further_column(name) for name in own}
+            results = results.rename(columns=renamed)
+            provenance["group_by"] = [renamed.get(name, name) for name in provenance["group_by"]]
+        results = with_every_column(results)
         expected = sum(dataset["recordings"] for dataset in provenance["datasets"]) * len(
             provenance["algorithms"]
         )

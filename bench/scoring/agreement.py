@@ -19,7 +19,7 @@ def agreement(matrix: ScoreMatrix) -> pd.DataFrame:
 
 def _in_one_dataset(matrix: ScoreMatrix) -> pd.DataFrame:
     # Two one-sided tests at ALPHA pass exactly when the 1 - 2 ALPHA interval lies within the margin.
-    low, high = matrix.mean(matrix.error_pct).interval(1 - 2 * ALPHA)
+    low, high = matrix.mean(matrix.error_pct, signed=True).interval(1 - 2 * ALPHA)
     within = np.maximum(np.abs(low), np.abs(high)) < EQUIVALENCE_MARGIN_PCT
     table = pd.DataFrame(
         {
@@ -42,7 +42,7 @@ def _in_one_dataset(matrix: ScoreMatrix) -> pd.DataFrame:
 
 def _timing(matrix: ScoreMatrix) -> dict[str, Floats]:
     def pooled(values: Floats, per: Floats) -> Floats:
-        return matrix.mean(values, per=per, resample=False).value
+        return matrix.mean(values, per=per).value
 
     matched, counted = matrix.cells["matched_steps"], matrix.true_steps + matrix.error_steps
     return {

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...reports.boards import BOARDS
+from .boards import has_ranks
 from .metrics import METRICS
 from .score_matrix import ScoreMatrix
 from .statistics import ALPHA, holm, smallest_sign_flip_p
@@ -13,20 +14,14 @@ from .statistics import ALPHA, holm, smallest_sign_flip_p
 
 def scores(matrix: ScoreMatrix) -> pd.DataFrame:
     """One row for each algorithm. `complete` means that it skipped no recording that another scored."""
-    measured = {}
-    for metric in METRICS:
-        estimate = metric.measure(matrix)
-        measured[metric.column] = estimate.value
-        if metric.interval_columns:
-            measured.update(zip(metric.interval_columns, estimate.interval(), strict=True))
     recordings = matrix.scored.sum(axis=0)
     return pd.DataFrame(
         {
             "algorithm": matrix.algorithms,
-            **measured,
+            **{name: values for metric in METRICS for name, values in metric.columns(matrix).items()},
             "recordings": recordings,
             "walks": (~np.isnan(matrix.error_steps)).sum(axis=0),
-            "subjects": (matrix.by_subject(matrix.error_pct)[1] > 0).sum(axis=0),
+            "subjects": matrix.mape_pct().subjects,
             "failed": matrix.failed.sum(axis=0),
             "complete": (recordings == matrix.scored.any(axis=1).sum()) & (recordings > 0),
             "tuned_here": (matrix.scored & (matrix.cells["tuned_here"] == 1)).any(axis=0),
@@ -50,11 +45,10 @@ def _ties(matrix: ScoreMatrix, contenders: list[int]) -> list[str] | None:
     None where there are so few subjects that not even a difference in all of them would be significant.
     """
     pairs = list(combinations(contenders, 2))
-    errors = np.abs(matrix.error_pct)
-    if not pairs or len(pairs) * smallest_sign_flip_p(len(matrix.by_subject(errors)[0])) >= ALPHA:
+    mape = matrix.mape_pct()
+    if not pairs or len(pairs) * smallest_sign_flip_p(int(mape.subjects.max())) >= ALPHA:
         return None
-    firsts, seconds = np.array(pairs).T
-    p_values = holm(matrix.paired_p(errors[:, firsts] - errors[:, seconds]))
+    p_values = holm(mape.differences(*np.array(pairs).T).p_values())
     tied: list[list[str]] = [[] for _ in matrix.algorithms]
     for first, second in np.array(pairs)[p_values >= ALPHA]:
         tied[first].append(matrix.algorithms[second])
@@ -69,8 +63,8 @@ def matrices_by_board(results: pd.DataFrame) -> dict[str, ScoreMatrix]:
 
 
 def board_ranking(board: str, matrix: ScoreMatrix, *, with_ties: bool = True) -> pd.DataFrame:
-    table = ranked(matrix, with_ties=with_ties and BOARDS[board].has_ranks)
-    if not BOARDS[board].has_ranks:
+    table = ranked(matrix, with_ties=with_ties and has_ranks(board))
+    if not has_ranks(board):
         table["rank"] = pd.array([None] * len(table), dtype="Int64")
     return table.assign(board=board, simulated=BOARDS[board].simulated)
 

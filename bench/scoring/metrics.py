@@ -3,37 +3,72 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from ...datasets._support.arrays import Floats
 from ...reports.metric_column import MetricColumn
-from .score_matrix import Estimate, ScoreMatrix
+from .estimate import Estimate
+from .score_matrix import ScoreMatrix
 
 
 @dataclass(frozen=True)
 class Metric(MetricColumn):
-    measure: Callable[[ScoreMatrix], Estimate] = field(kw_only=True)
+    """`measure` gives a value for each algorithm. An `Estimate` also fills the `interval_columns`."""
+
+    measure: Callable[[ScoreMatrix], Estimate | Floats] = field(kw_only=True)
+
+    def columns(self, matrix: ScoreMatrix) -> dict[str, Floats]:
+        measured = self.measure(matrix)
+        if not isinstance(measured, Estimate):
+            return {self.column: measured}
+        ends = zip(self.interval_columns, measured.interval(), strict=True) if self.interval_columns else ()
+        return {self.column: measured.value, **dict(ends)}
 
 
+def _lost_walks(matrix: ScoreMatrix) -> Floats:
+    has_walks = ~np.isnan(matrix.error_pct).all(axis=0)
+    return np.where(has_walks, (matrix.error_pct < -50).sum(axis=0), np.nan)
+
+
+MAPE = Metric(
+    "mape_pct",
+    "MAPE %",
+    measure=ScoreMatrix.mape_pct,
+    interval_columns=("mape_low_pct", "mape_high_pct"),
+    group_title="MAPE (%)",
+)
+FALSE_STEPS = Metric(
+    "false_steps_per_h",
+    "False steps/h",
+    decimals=0,
+    measure=ScoreMatrix.false_steps_per_h,
+    interval_columns=("false_steps_low_per_h", "false_steps_high_per_h"),
+    group_title="False steps per hour",
+)
 METRICS = (
+    MAPE,
+    FALSE_STEPS,
+    Metric("lost_walks", "Lost walks", decimals=0, measure=_lost_walks, group_title="Lost walks"),
+    Metric("test_mape_pct", "Test MAPE %", measure=lambda matrix: matrix.test_part.mape_pct()),
     Metric(
-        "mape_pct",
-        "MAPE %",
-        measure=ScoreMatrix.mape_pct,
-        interval_columns=("mape_low_pct", "mape_high_pct"),
-        group_title="MAPE (%)",
-    ),
-    Metric(
-        "false_steps_per_h",
-        "False steps/h",
+        "test_false_steps_per_h",
+        "Test false steps/h",
         decimals=0,
-        measure=ScoreMatrix.false_steps_per_h,
-        interval_columns=("false_steps_low_per_h", "false_steps_high_per_h"),
-        group_title="False steps per hour",
+        measure=lambda matrix: matrix.test_part.false_steps_per_h(),
     ),
     Metric(
         "signed_error_pct",
         "Signed %",
         signed=True,
-        measure=lambda matrix: matrix.mean(matrix.error_pct, resample=False),
+        measure=lambda matrix: matrix.mean(matrix.error_pct, signed=True),
         group_title="Signed error (%)",
+        is_detail=True,
     ),
-    Metric("rmse_steps", "RMSE", measure=ScoreMatrix.rmse_steps, group_title="RMSE (steps)"),
+    Metric(
+        "rmse_steps",
+        "RMSE",
+        measure=lambda matrix: np.sqrt(matrix.mean(matrix.error_steps**2, by_dataset=False).value),
+        group_title="RMSE (steps)",
+        is_detail=True,
+    ),
 )

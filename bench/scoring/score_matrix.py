@@ -1,7 +1,8 @@
 """Results as matrices of recordings by algorithms, and the means that every score is made of."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from typing import Self
 
 import numpy as np
@@ -9,61 +10,79 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...datasets._support.arrays import Bools, Floats, Ints
-from .statistics import BOOTSTRAP_DRAWS, MIN_SUBJECTS, bootstrap_weights, percentile_interval, sign_flip_p
-
-_PER_CELL = ("steps", "seconds", "window_error_steps", "matched_steps", "tuned_here")
+from .estimate import Estimate
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
-    """A score for each algorithm, and its values over the bootstrap's draws (NaN with too few subjects)."""
+class _Cells:
+    """Any numeric column of the results, by its name, as recordings by algorithms."""
 
-    value: Floats
-    draws: Floats
-    subjects: Ints
+    results: pd.DataFrame
+    rows: Ints
+    """The row of `results` for each recording and algorithm, or -1."""
+    numbers: Callable[[str], Floats]
 
-    def interval(self, level: float = 0.95) -> Floats:
-        return percentile_interval(self.draws, level)
+    def __getitem__(self, name: str) -> Floats:
+        return self.numbers(name)[self.rows]
+
+    @cached_property
+    def one_row_each(self) -> Ints:
+        return np.asarray(self.rows.max(axis=1, initial=0))
 
 
 @dataclass(frozen=True, eq=False)
 class ScoreMatrix:
-    recordings: pd.DataFrame
     algorithms: list[str]
-    cells: dict[str, Floats]
+    cells: _Cells
     subject_ids: Ints
     dataset_ids: Ints
+    by_dataset: bool = True
+    """Whether each dataset weighs the same in a mean. If not, each recording does."""
 
     @classmethod
     def of(cls, results: pd.DataFrame) -> Self:
-        rows = results.groupby(["dataset", "recording"], sort=False).ngroup().to_numpy()
+        recording_ids = results.groupby(["dataset", "recording"], sort=False).ngroup().to_numpy()
         columns, algorithms = pd.factorize(results["algorithm"])
-        recordings = results.iloc[np.unique(rows, return_index=True)[1]].reset_index(drop=True)
-        values = {name: results[name] for name in _PER_CELL}
-        values |= {status: results["status"] == status for status in ("ok", "failed")}
-        cells = {name: np.full((len(recordings), len(algorithms)), np.nan) for name in values}
-        for name, cell_values in cells.items():
-            cell_values[rows, columns] = values[name].to_numpy(dtype=float, na_value=np.nan)
-        # Recordings without a subject may all be of one person, and count as such.
-        subjects = recordings.groupby(["dataset", "subject"], dropna=False).ngroup().to_numpy()
-        return cls(
-            recordings, list(algorithms), cells, subjects, pd.factorize(recordings["dataset"], sort=True)[0]
-        )
+        recordings = results.iloc[np.unique(recording_ids, return_index=True)[1]]
+        rows = np.full((len(recordings), len(algorithms)), -1)
+        rows[recording_ids, columns] = np.arange(len(results))
+
+        @cache
+        def numbers(name: str) -> Floats:
+            values = results["status"] == name if name in ("ok", "failed") else results[name]
+            return np.append(values.to_numpy(dtype=float, na_value=np.nan), np.nan)
+
+        dataset_ids = pd.factorize(recordings["dataset"], sort=True)[0]
+        return cls(list(algorithms), _Cells(results, rows, numbers), _subject_ids(recordings), dataset_ids)
 
     def where(self, keep: ArrayLike) -> "ScoreMatrix":
-        rows = np.asarray(keep, dtype=bool)
-        cells = {name: values[rows] for name, values in self.cells.items()}
-        return ScoreMatrix(
-            self.recordings[rows], self.algorithms, cells, self.subject_ids[rows], self.dataset_ids[rows]
+        kept = np.asarray(keep, dtype=bool)
+        cells = replace(self.cells, rows=self.cells.rows[kept])
+        return replace(
+            self, cells=cells, subject_ids=self.subject_ids[kept], dataset_ids=self.dataset_ids[kept]
         )
+
+    @cached_property
+    def recordings(self) -> pd.DataFrame:
+        """One row of the results for each recording."""
+        return self.cells.results.iloc[self.cells.one_row_each].reset_index(drop=True)
+
+    @property
+    def datasets(self) -> list[str]:
+        return list(self.recordings["dataset"].unique())
 
     def column(self, name: str) -> Floats:
         """A number that belongs to each recording, shaped to broadcast over the algorithms."""
-        return self.recordings[name].to_numpy(dtype=float, na_value=np.nan)[:, None]
+        return self.cells.numbers(name)[self.cells.one_row_each, None]
 
     @cached_property
     def true_steps(self) -> Floats:
         return self.column("true_steps")
+
+    @cached_property
+    def is_walk(self) -> Bools:
+        """For each recording, whether it has true steps."""
+        return self.true_steps[:, 0] > 0
 
     @cached_property
     def failed(self) -> Bools:
@@ -79,7 +98,7 @@ class ScoreMatrix:
 
     @cached_property
     def error_steps(self) -> Floats:
-        """Counted less true steps, where there are true ones. A failure counts as 0 steps."""
+        """Counted minus true steps, where there are true ones. A failure counts as 0 steps."""
         counted = np.where(self.failed, 0, self.cells["steps"])
         return np.where(self.true_steps > 0, counted - self.true_steps, np.nan)
 
@@ -92,51 +111,43 @@ class ScoreMatrix:
         """Counted steps, where there are no true ones. A failure is left out: it is no clean recording."""
         return np.where(self.true_steps == 0, self.cells["steps"], np.nan)
 
+    @cached_property
+    def test_part(self) -> "ScoreMatrix":
+        return self.where(self.column("is_test")[:, 0] == 1)
+
     def mape_pct(self) -> Estimate:
         return self.mean(np.abs(self.error_pct))
 
     def false_steps_per_h(self) -> Estimate:
         return self.mean(self.false_steps, per=self.column("duration_s") / 3600, by_dataset=False)
 
-    def rmse_steps(self) -> Estimate:
-        squares = self.mean(self.error_steps**2, by_dataset=False, resample=False)
-        return Estimate(np.sqrt(squares.value), np.sqrt(squares.draws), squares.subjects)
-
     def mean(
-        self, values: Floats, *, per: Floats | float = 1.0, by_dataset: bool = True, resample: bool = True
+        self, values: Floats, *, per: Floats | float = 1.0, by_dataset: bool = True, signed: bool = False
     ) -> Estimate:
         """Each column's sum of `values` over its sum of `per`, leaving out NaN.
 
-        `by_dataset` takes that ratio in each dataset, then the mean of the ratios.
+        `by_dataset` takes that ratio in each dataset, and then the mean of the ratios. `signed` says that
+        the values could be negative, even if none is.
         """
-        sums, weights, datasets = self.by_subject(values, per)
-        subjects = (weights > 0).sum(axis=0)
-        draws = BOOTSTRAP_DRAWS if resample and len(datasets) >= MIN_SUBJECTS else 1
-        drawn = np.vstack([np.ones((1, len(datasets))), bootstrap_weights(datasets, draws)])
-        parts = [datasets == dataset for dataset in np.unique(datasets)] if by_dataset else [datasets >= 0]
-        total, present = np.zeros((2, len(drawn), values.shape[1]))
-        for part in parts:
-            denominators = drawn[:, part] @ weights[part]
-            total += drawn[:, part] @ sums[part] / np.where(denominators > 0, denominators, 1)
-            present += denominators > 0
-        means = total / np.where(present > 0, present, np.nan)
+        known = ~np.isnan(values)
+        rows = np.flatnonzero(known.any(axis=1))
+        rows = rows[np.lexsort((self.dataset_ids[rows], self.subject_ids[rows]))]
+        subjects, datasets = self.subject_ids[rows], self.dataset_ids[rows]
+        starts = np.flatnonzero(np.diff(subjects, prepend=-1) | np.diff(datasets, prepend=-1))
+        sums, weights = (np.add.reduceat(np.where(known, part, 0.0)[rows], starts) for part in (values, per))
         return Estimate(
-            means[0], np.where(resample & (subjects >= MIN_SUBJECTS), means[1:], np.nan), subjects
+            sums,
+            weights,
+            subjects[starts],
+            datasets[starts],
+            by_dataset=by_dataset and self.by_dataset,
+            signed=np.asarray((values < 0).any(axis=0) | signed),
         )
 
-    def by_subject(self, values: Floats, per: Floats | float = 1.0) -> tuple[Floats, Floats, Ints]:
-        """For each subject that has any value: the sums of `values` and of `per`, and the dataset."""
-        known = ~np.isnan(values)
-        rows = known.any(axis=1)
-        _, first, subjects = np.unique(self.subject_ids[rows], return_index=True, return_inverse=True)
-        sums, weights = np.zeros((2, len(first), values.shape[1]))
-        np.add.at(sums, subjects, np.where(known, values, 0)[rows])
-        np.add.at(weights, subjects, np.where(known, per, 0)[rows])
-        return sums, weights, self.dataset_ids[rows][first]
 
-    def paired_p(self, differences: Floats, *, per: Floats | float = 1.0, by_dataset: bool = True) -> Floats:
-        """The p-value of each column's `mean` being 0, by flipping each subject's sign. NaN with too few."""
-        sums, weights, datasets = self.by_subject(differences, per)
-        if by_dataset:
-            sums = sums / np.maximum((datasets[:, None] == datasets) @ weights, 1e-12)
-        return np.where((weights > 0).sum(axis=0) >= MIN_SUBJECTS, sign_flip_p(sums), np.nan)
+def _subject_ids(recordings: pd.DataFrame) -> Ints:
+    """People who may be one person are one subject: those of a fold group, and a dataset's unnamed ones."""
+    named = recordings.groupby(["dataset", "subject"], dropna=False).ngroup().to_numpy()
+    groups, known = pd.factorize(recordings["fold_group"], sort=True)
+    group_of_named = groups[np.unique(named, return_index=True)[1]][named]
+    return np.where(group_of_named >= 0, group_of_named, len(known) + named)

@@ -1,26 +1,13 @@
 """Small, pure statistics. Whatever is random resamples subjects, with a fixed seed."""
 
-from itertools import product
-
 import numpy as np
 
-from ...datasets._support.arrays import Floats, Ints
+from ...datasets._support.arrays import Floats
 
 SEED = 20180718
-BOOTSTRAP_DRAWS = 2000
 SIGN_FLIPS = 2**15
 MIN_SUBJECTS = 5
 ALPHA = 0.05
-
-
-def bootstrap_weights(strata: Ints, draws: int = BOOTSTRAP_DRAWS) -> Floats:
-    """How often each subject is drawn, shape (draws, subjects). Each stratum keeps its size."""
-    generator = np.random.default_rng(SEED)
-    weights = np.zeros((draws, len(strata)))
-    for stratum in np.unique(strata):
-        size = int((strata == stratum).sum())
-        weights[:, strata == stratum] = generator.multinomial(size, np.full(size, 1 / size), draws)
-    return weights
 
 
 def percentile_interval(draws: Floats, level: float = 0.95) -> Floats:
@@ -38,12 +25,12 @@ def sign_flip_p(differences: Floats) -> Floats:
     """
     subjects = len(differences)
     if 2**subjects <= SIGN_FLIPS:
-        signs = np.array(list(product((1.0, -1.0), repeat=subjects)))
+        signs = 1.0 - 2 * (np.arange(2**subjects)[:, None] >> np.arange(subjects) & 1)
     else:
         signs = np.random.default_rng(SEED).choice((1.0, -1.0), (SIGN_FLIPS, subjects))
         signs[0] = 1
-    observed = np.abs(differences.sum(axis=0))
-    return np.asarray((np.abs(signs @ differences) >= observed * (1 - 1e-9)).mean(axis=0))
+    observed = np.abs(differences.sum(axis=0)) - 1e-9 * np.abs(differences).sum(axis=0)
+    return np.asarray((np.abs(signs @ differences) >= observed).mean(axis=0))
 
 
 def smallest_sign_flip_p(subjects: int) -> float:

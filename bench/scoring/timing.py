@@ -30,18 +30,18 @@ def errors_by_window(true_s: Floats, steps: Steps, window_s: float = WINDOW_S) -
 
 def matched_steps(true_s: Floats, detected_s: Floats, tolerance_s: float = MATCH_TOLERANCE_S) -> int:
     """The most pairs of a true and a detected step within the tolerance, no step being in two pairs."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import maximum_bipartite_matching
-
-    detected_s = np.sort(detected_s)
+    detected_s, numbers = np.sort(detected_s), np.arange(len(true_s))
     first = np.searchsorted(detected_s, true_s - tolerance_s, side="left")
-    candidates = np.searchsorted(detected_s, true_s + tolerance_s, side="right") - first
-    row_starts = np.concatenate([[0], np.cumsum(candidates)])
-    columns = np.arange(row_starts[-1]) + np.repeat(first - row_starts[:-1], candidates)
-    if not len(columns):
-        return 0
-    graph = csr_array(
-        (np.ones(len(columns), dtype=bool), columns.astype(np.int32), row_starts.astype(np.int32)),
-        shape=(len(true_s), len(detected_s)),
-    )
-    return int((maximum_bipartite_matching(graph) >= 0).sum())
+    stop = np.searchsorted(detected_s, true_s + tolerance_s, side="right")
+    # It is best for each true step to take the earliest free detection in its reach. The first free one
+    # after step n is then clip(free + 1, first + 1, stop). Minus n that is a plain clip, and a chain of
+    # clips is one clip, so all the chains can be found together by doubling their length.
+    low, high = np.minimum(first + 1, stop) - numbers, stop - numbers
+    reach = 1
+    while reach < len(true_s):
+        low[reach:], high[reach:] = (
+            np.minimum(np.maximum(end[:-reach], low[reach:]), high[reach:]) for end in (low, high)
+        )
+        reach *= 2
+    free = np.concatenate([[0], (low + numbers)[:-1]])
+    return int((np.maximum(free, first) < stop).sum())

@@ -17,17 +17,30 @@ function sortBy(heading) {
   body.append(...rows);
 }
 
-function filter(board) {
-  const chosen = (name) => board.querySelector(`select[name=${name}]`)?.value ?? "";
-  const views = [...board.querySelectorAll(".view")];
-  for (const view of views) {
-    view.hidden = view.dataset.dataset !== chosen("dataset") || view.dataset.position !== chosen("position");
-  }
-  board.querySelector(".no-match").hidden = views.some((view) => !view.hidden);
+function showChosen(picker) {
+  const selects = [...picker.querySelectorAll("select")];
+  const isChosen = (element) => selects.every((select) => element.dataset[select.name] === select.value);
+  const views = [...picker.querySelectorAll(".view")];
+  for (const view of views) view.hidden = !isChosen(view);
+  for (const cell of picker.querySelectorAll(".heat-map button")) cell.setAttribute("aria-pressed", isChosen(cell));
+  picker.querySelector(".no-match").hidden = views.some((view) => !view.hidden);
 }
 
-for (const heading of document.querySelectorAll("th")) heading.addEventListener("click", () => sortBy(heading));
-for (const board of document.querySelectorAll(".board")) {
-  board.addEventListener("change", () => filter(board));
-  window.addEventListener("pageshow", () => filter(board));
+function choose(cell) {
+  const picker = cell.closest(".picker");
+  for (const select of picker.querySelectorAll("select")) select.value = cell.dataset[select.name];
+  showChosen(picker);
+  picker.querySelector(".filters").scrollIntoView({ block: "start" });
+}
+
+for (const heading of document.querySelectorAll("table:not(.heat-map) th")) {
+  const button = document.createElement("button");
+  button.append(...heading.childNodes);
+  heading.append(button);
+  heading.addEventListener("click", () => sortBy(heading));
+}
+for (const cell of document.querySelectorAll(".heat-map button")) cell.addEventListener("click", () => choose(cell));
+for (const picker of document.querySelectorAll(".picker")) {
+  picker.addEventListener("change", () => showChosen(picker));
+  window.addEventListener("pageshow", () => showChosen(picker));
 }

@@ -33,7 +33,7 @@ def test_the_first_run_is_simulated_says_so_and_writes_everything(cli, tmp_path)
     assert list(pd.read_csv(out / "results.csv").columns[:13]) == COLUMNS.split()
     assert set(pd.read_csv(out / "leaderboard.csv")["board"]) == {"simulated", "dog-simulated"}
     described = json.loads((out / "run.json").read_text())
-    assert described["format_version"] == 1
+    assert described["format_version"] == 2
     assert described["algorithms"][0]["parameters"]["refractory_s"] == 0.28
     groupings = ("dataset", "position", "speed_kmh", "cadence_band", "activity")
     expected = [f"tables/simulated_by_{by}.{kind}" for by in groupings for kind in ("csv", "md", "tex")]

@@ -20,8 +20,8 @@ def board(recordings, **steps):
 
 
 def notes(recordings, **steps):
-    provenance = {"datasets": [{"name": "d", "label_lag_s": 0}]}
-    return " ".join(summarise(results_of(recordings, **steps), provenance, ())[0].notes)
+    provenance = {"datasets": [], "algorithms": [], "group_by": []}
+    return " ".join(summarise(results_of(recordings, **steps), provenance).boards[0].notes)
 
 
 def test_the_four_scores():
@@ -36,6 +36,39 @@ def test_each_dataset_weighs_the_same_in_the_rank():
     table = board([WALK] * 3 + [WALK | {"dataset": "small"}], a=[100, 100, 100, 120], b=[108] * 4)
     assert table["mape_pct"].to_dict() == {"b": 8, "a": 10}
     assert table["rank"].tolist() == [1, 2]
+
+
+def test_false_steps_are_all_the_steps_over_all_the_hours():
+    recordings = [REST | {"duration_s": 3 * 3600.0}, REST | {"duration_s": 3600.0, "dataset": "other"}]
+    assert board(recordings, a=[0, 400]).loc["a", "false_steps_per_h"] == pytest.approx(100)
+
+
+def test_a_walk_is_lost_under_half_of_its_steps_or_by_a_failure():
+    table = board([WALK] * 4 + [REST], a=[49, 50, 300, "failed", 0], b=[100] * 4 + [0])
+    assert table["lost_walks"].to_dict() == {"b": 0, "a": 2}
+
+
+def test_test_datasets_count_in_the_rank_and_have_their_own_columns():
+    test = {"dataset": "unseen", "is_test": True}
+    recordings, steps = [WALK, REST, WALK | test, REST | test], {"a": [100, 0, 130, 2], "b": [110, 0, 110, 0]}
+    columns = ["rank", "mape_pct", "false_steps_per_h", "test_mape_pct", "test_false_steps_per_h"]
+    assert board(recordings, **steps).loc["a", columns].tolist() == pytest.approx([2, 15, 60, 30, 120])
+    assert "test columns are from unseen alone" in notes(recordings, **steps)
+    assert board([WALK, REST], a=[100, 0])[columns[3:]].isna().all(axis=None)
+
+
+def test_the_notes_explain_the_rank_the_ties_and_derived_truth():
+    said = notes([WALK | {"truth": "derived"}] * 12, a=[101, 104] * 6, b=[104, 102] * 6)
+    for phrase in ("follows MAPE", "alone", "depends on the other entrants", "of d are model-labelled"):
+        assert phrase in said
+
+
+def test_people_who_may_be_one_person_are_one_subject():
+    recordings = [WALK | {"fold_group": group} for group in ("x", "x", "x", "y", "z", "w")]
+    recordings.append(WALK | {"fold_group": "y", "dataset": "other"})
+    row = board(recordings, a=list(range(90, 97))).loc["a"]
+    assert row.subjects == 4
+    assert pd.isna(row.mape_low_pct)
 
 
 def test_boards_are_never_pooled():
@@ -57,7 +90,7 @@ def test_partial_cover_has_no_rank_and_is_compared_on_shared_recordings():
     assert board([WALK, WALK], **steps)["rank"].to_dict() == {"b": 1, "a": 2, "gyro": None}
     shared = on_shared_recordings(ScoreMatrix.of(results_of([WALK, WALK], **steps)))["gyro"]
     assert shared["algorithm"].tolist() == ["a", "gyro", "b"]
-    assert "gyro covers only 1 recordings" in notes([WALK, WALK], **steps)
+    assert "gyro covers only 1 recording," in notes([WALK, WALK], **steps)
 
 
 @pytest.mark.parametrize("recordings", [[WALK] * 4, [WALK | {"subject": None}] * 20], ids=["four", "unnamed"])
@@ -70,6 +103,23 @@ def test_too_few_subjects_is_said(recordings):
 def test_ties_are_those_that_no_test_tells_apart():
     table = board([WALK] * 12, a=[101, 104] * 6, b=[104, 102] * 6, c=[120] * 12)
     assert table["tied_with"].to_dict() == {"a": "b", "b": "a", "c": ""}
+
+
+def test_a_tie_depends_on_the_other_entrants():
+    steps = {"a": [100] * 7 + [103], "b": [102, 102, 104, 104, 104, 104, 104, 100]}
+    steps["c"] = steps["b"]
+    assert paired_differences(results_of([WALK] * 8, **steps), "a", "b")["p"].item() == 8 / 256
+    assert board([WALK] * 8, a=steps["a"], b=steps["b"]).loc["a", "tied_with"] == ""
+    assert board([WALK] * 8, **steps).loc["a", "tied_with"] == "b; c"
+
+
+def test_the_paired_test_weighs_each_dataset_as_the_rank_does():
+    """`a` wins by 3 points for 30 people, and loses by 3 for the 6 people of the other dataset."""
+    recordings = [WALK] * 30 + [WALK | {"dataset": "small"}] * 6
+    steps = {"a": [100] * 30 + [103] * 6, "b": [103] * 30 + [100] * 6}
+    assert paired_differences(results_of(recordings, **steps), "a", "b")["p"].iloc[0] == 1
+    steps["a"][-1] = 102
+    assert board(recordings, **steps).loc["a", "tied_with"] == "b"
 
 
 def test_no_tie_is_claimed_where_no_test_could_succeed():

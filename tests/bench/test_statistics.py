@@ -2,17 +2,26 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 from scipy.optimize import linear_sum_assignment
+from statsmodels.genmod import families
+from statsmodels.genmod.generalized_linear_model import GLM
 from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.weightstats import DescrStatsW
 
 from stepbench.algorithms import Steps
 from stepbench.bench.scoring.agreement import agreement
+from stepbench.bench.scoring.coverage import interval_coverage
 from stepbench.bench.scoring.score_matrix import ScoreMatrix
-from stepbench.bench.scoring.statistics import bland_altman, holm, icc_agreement, sign_flip_p
+from stepbench.bench.scoring.statistics import (
+    bland_altman,
+    holm,
+    icc_agreement,
+    percentile_interval,
+    sign_flip_p,
+)
 from stepbench.bench.scoring.timing import cadence_per_min, errors_by_window, matched_steps
 
 from toy_data import results_of
@@ -50,20 +59,50 @@ def test_the_paired_test_equals_scipys(subjects, tolerance):
     assert sign_flip_p(differences[:, None])[0] == pytest.approx(expected.pvalue, abs=tolerance)
 
 
-def test_the_interval_equals_scipys_bootstrap():
-    errors_pct = np.random.default_rng(0).exponential(8, 40).round(1)
-    expected = stats.bootstrap(
-        (errors_pct,), np.mean, method="percentile", random_state=0
-    ).confidence_interval
-    assert grid_with_errors(errors_pct).mape_pct().interval()[:, 0] == pytest.approx(expected, abs=0.2)
+def test_a_signed_interval_equals_scipys_t_interval():
+    errors_pct = np.random.default_rng(0).normal(3, 2, 6).round(1)
+    matrix = grid_with_errors(errors_pct)
+    expected = stats.ttest_1samp(errors_pct, 0).confidence_interval()
+    assert matrix.mean(matrix.error_pct, signed=True).interval()[:, 0] == pytest.approx(expected)
 
 
-def test_more_recordings_of_the_same_subjects_do_not_narrow_the_interval():
-    errors_pct = [1, 2, 4, 8, 16, 32]
-    repeated = grid_with_errors(errors_pct * 10, list(range(6)) * 10)
-    np.testing.assert_allclose(
-        repeated.mape_pct().interval(), grid_with_errors(errors_pct).mape_pct().interval()
-    )
+def test_the_interval_of_mape_equals_that_of_a_gamma_model_with_a_log_link():
+    errors_pct = np.random.default_rng(0).exponential(8, 7).round(1)
+    model = GLM(errors_pct, np.ones(7), family=families.Gamma(families.links.Log())).fit(use_t=True)
+    expected = np.exp(model.conf_int()[0])
+    assert grid_with_errors(errors_pct).mape_pct().interval()[:, 0] == pytest.approx(expected, rel=1e-4)
+
+
+def test_the_interval_is_stratified_by_dataset_and_equals_welchs():
+    """That one dataset is far harder than the other must add nothing to the width."""
+    easy, hard = np.array([1, 2, 4, 3, 2, 5]), np.array([60, 65, 58, 70, 61, 62, 66, 59])
+    recordings = [{"true_steps": 100, "dataset": name} for name in ["easy"] * 6 + ["hard"] * 8]
+    matrix = ScoreMatrix.of(results_of(recordings, a=100 + np.concatenate([easy, hard])))
+    expected = stats.ttest_ind(easy / 2, -hard / 2, equal_var=False).confidence_interval()
+    assert matrix.mean(matrix.error_pct, signed=True).interval()[:, 0] == pytest.approx(expected)
+
+
+def test_a_dataset_of_one_subject_is_not_taken_for_certain():
+    recordings = [{"true_steps": 100}] * 6 + [{"true_steps": 100, "dataset": "one"}]
+    low, high = ScoreMatrix.of(results_of(recordings, a=[102] * 6 + [120])).mape_pct().interval()[:, 0]
+    assert low < 7 < 11 < 15 < high
+
+
+def test_the_intervals_hold_their_level_with_few_subjects():
+    coverage_pct = interval_coverage().set_index("subjects in each dataset")
+    assert (coverage_pct[["normal", "signed, normal"]] > 94).all(axis=None)
+    assert (coverage_pct["skewed"] > 92.5).all()
+    assert (coverage_pct[["very skewed", "signed, skewed"]] > 87).all(axis=None)
+    assert (coverage_pct.loc[["5", "8", "30"]] < 96.5).all(axis=None)
+
+
+@pytest.mark.parametrize("signed", [False, True])
+def test_the_draws_give_the_interval_and_are_paired(signed):
+    matrix = grid_with_errors([3, 4, 6, 10, 18, 9])
+    estimate = matrix.mean(matrix.error_pct, signed=signed)
+    assert percentile_interval(estimate.level_draws) == pytest.approx(estimate.interval(), abs=0.5)
+    larger = matrix.mean(matrix.error_pct + 3, signed=signed)
+    assert percentile_interval(larger.draws - estimate.draws) == pytest.approx(3, abs=0.1)
 
 
 @pytest.mark.parametrize("bias_pct", [-12, -9.5, -6, 0, 7, 9.5, 15])
@@ -77,6 +116,7 @@ def test_equivalence_agrees_with_statsmodels_two_one_sided_tests(bias_pct):
 times = st.lists(st.integers(0, 60).map(lambda tenths: tenths / 10), max_size=15).map(sorted).map(np.array)
 
 
+@settings(max_examples=200)
 @given(times, times)
 def test_matching_equals_the_best_assignment(true_s, detected_s):
     is_near = np.abs(true_s[:, None] - detected_s) <= 0.25

@@ -13,7 +13,7 @@ from stepbench.bench import load_run, report, run
 from stepbench.reports.style import look
 from stepbench.reports.text import file_stem, read_csv, write_csv
 
-from needs import need_module, need_program
+from needs import need_program
 from toy_data import dataset_of, walk
 
 NAMES = [
@@ -113,27 +113,9 @@ def test_no_two_built_in_algorithms_look_alike():
     assert len(set(looks)) == len(looks)
 
 
-@pytest.fixture(scope="module")
-def browser():
-    need_module("playwright")
-    from playwright.sync_api import sync_playwright
-
-    program = need_program("chromium", "chromium-browser", "google-chrome")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])
-
-
 @pytest.fixture
-def page(browser, out):
-    """The page, which must cause no error, dialog or request while a test uses it."""
-    page, events, address = browser.new_page(), [], (out / "report.html").as_uri()
-    for event in ("console", "pageerror", "dialog"):
-        page.on(event, lambda happened: events.append(happened))
-    page.on("request", lambda request: request.url.startswith((address, "data:")) or events.append(request))
-    page.goto(address)
-    yield page
-    page.close()
-    assert events == []
+def page(open_page, out):
+    return open_page(out / "report.html")
 
 
 def column(page, number):
@@ -147,7 +129,7 @@ def test_the_page_opens_with_the_answer_and_shows_names_as_text(page):
         .startswith("naive-peaks has the lowest error overall")
     )
     assert page.locator("script").count() == 1
-    assert NAMES[0] in page.locator("#answer td").all_inner_texts()
+    assert NAMES[0] in page.locator("#pace th").all_inner_texts()
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
     assert "needs a gyroscope" in page.locator("#failures").inner_text()
     assert page.locator("#worst svg").count() > 3

@@ -4,7 +4,7 @@ import textwrap
 
 import pandas as pd
 
-from stepbench.bench.leaderboard.results import RESULT_TYPES
+from stepbench.bench.leaderboard.results import with_every_column
 from stepbench.datasets import Dataset, Recording, Trace
 
 from signals import bouncing
@@ -68,9 +68,9 @@ def results_of(recordings, **steps_by_algorithm):
     rows = []
     for number, recording in enumerate(recordings):
         about = {"dataset": "d", "recording": f"r{number}", "subject": f"s{number}", "duration_s": 60.0}
-        about |= {"board": "real", "simulated": False, "tuned_here": False} | recording
+        about |= {"board": "real", "simulated": False, "tuned_here": False, "is_test": False} | recording
         for algorithm, counts in steps_by_algorithm.items():
             count = counts[number]
             outcome = {"status": count} if isinstance(count, str) else {"status": "ok", "steps": count}
             rows.append(about | outcome | {"algorithm": algorithm})
-    return pd.DataFrame(rows).reindex(columns=list(RESULT_TYPES)).astype(RESULT_TYPES)
+    return with_every_column(pd.DataFrame(rows))

@@ -1,0 +1,94 @@
+"""What a reader must know to read a board."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from ...reports.boards import BOARDS
+from ...reports.score_tables import records
+from ...reports.text import counted
+from .score_matrix import ScoreMatrix
+from .statistics import MIN_SUBJECTS
+from .timing import MATCH_TOLERANCE_S, WINDOW_S
+
+
+def board_notes(
+    name: str,
+    matrix: ScoreMatrix,
+    board: pd.DataFrame,
+    shared: Mapping[str, pd.DataFrame],
+    provenance: Mapping[str, Any],
+) -> Iterator[str]:
+    if BOARDS[name].remark:
+        yield BOARDS[name].remark
+    if warned := int(matrix.recordings["warnings"].count()):
+        yield f"The reader warned about {counted(warned, 'recording')}. A misread file gives a wrong score."
+    yield from _on_the_rank(board)
+    yield from (_on_partial_cover(algorithm, table) for algorithm, table in shared.items())
+    if absent := list(board.loc[(board["recordings"] == 0) & (board["failed"] == 0), "algorithm"]):
+        yield f"No recording here could be scored for: {', '.join(absent)}."
+    for algorithm in provenance["algorithms"]:
+        if algorithm.get("caveat") and algorithm["label"] not in absent:
+            yield f"{algorithm['label']}: {algorithm['caveat']}"
+    if board["failed"].any():
+        yield "A failure counts as 0 steps where there are true ones, and is left out of the false steps."
+    yield from _on_the_data(matrix)
+
+
+def _on_the_rank(board: pd.DataFrame) -> Iterator[str]:
+    if board["rank"].count():
+        yield (
+            "The rank follows MAPE (mean absolute percentage error) alone, with the same weight for each "
+            "dataset. A lost walk is one with under half of its true steps counted."
+        )
+    if board["tied_with"].any():
+        yield (
+            "Tied with: not significantly different from these ranks (5%, with Holm's correction). A tie "
+            "depends on the other entrants: the more there are, the stricter each test is."
+        )
+    elif board["rank"].count() > 2 and board["tied_with"].isna().all() and board["mape_low_pct"].count():
+        yield "Too few subjects to test this many algorithms for ties. The compare command tests two."
+
+
+def _on_partial_cover(algorithm: str, shared: pd.DataFrame) -> str:
+    own = records(shared[shared["algorithm"] == algorithm])[0]
+    note = f"{algorithm} covers only {counted(own.recordings, 'recording')}, so it has no rank."
+    if pd.isna(own.rank) or len(shared) < 2:
+        return note
+    rival = records(shared[shared["algorithm"] != algorithm])[0]
+    return f"{note} On those it is {own.rank} of {len(shared)}; {rival.algorithm} has {rival.mape_pct:.1f}%."
+
+
+def _on_the_data(matrix: ScoreMatrix) -> Iterator[str]:
+    def names(recordings: pd.DataFrame) -> str:
+        return ", ".join(recordings["dataset"].unique())
+
+    if tests := names(matrix.test_part.recordings):
+        yield (
+            f"The test columns are from {tests} alone, which also count in the other columns. No built-in "
+            "algorithm was trained or tuned on them."
+        )
+    walks = matrix.recordings.assign(subject=matrix.subject_ids)[matrix.is_walk]
+    if derived := names(walks[walks["truth"] == "derived"]):
+        yield f"The true steps of {derived} are model-labelled: they are derived from other measurements."
+    if by_device := int((walks["truth"] == "device").sum()):
+        yield f"The truth of {counted(by_device, 'recording')} appears to be another device's count."
+    if 0 < (subjects := walks["subject"].nunique()) < MIN_SUBJECTS:
+        yield f"Too few subjects for intervals or tests: {subjects} known, {MIN_SUBJECTS} needed."
+    elif few := names(walks[walks.groupby("dataset")["subject"].transform("nunique") < MIN_SUBJECTS]):
+        yield f"There are under {MIN_SUBJECTS} subjects in {few}, so the intervals borrow the others' spread."
+
+
+def agreement_note(matrix: ScoreMatrix, provenance: Mapping[str, Any]) -> str:
+    present = set(matrix.recordings["dataset"])
+    lags = ", ".join(
+        f"{dataset['label_lag_s']:g} s in {dataset['name']}"
+        for dataset in provenance["datasets"]
+        if dataset["name"] in present and dataset["label_lag_s"]
+    )
+    return (
+        "Bias and limits are in steps. ICC(2,1) is of true and counted steps. The last four columns need "
+        f"step times: absolute errors summed over {WINDOW_S:g} s windows, and one-to-one matches within "
+        f"{MATCH_TOLERANCE_S:g} s, after taking off the labels' lag ({lags or '0 s'})."
+    )
