@@ -151,7 +151,7 @@ def _count(file: SignalFile, algorithm: Algorithm, sketch: Sketch | None) -> Cou
         if sketch:
             sketch.add(segment.rows(*(round(edge_s * segment.rate_hz) for edge_s in own_s)), parts[-1])
     return Count(
-        file=file.path,
+        file=file.path or Path(file.name),
         algorithm=algorithm.label,
         steps=Steps.joined(parts),
         inferred=inferred,

@@ -9,9 +9,10 @@ import numpy as np
 
 from .._support.arrays import Floats
 from .._support.errors import StepbenchError
+from ..reader.options import in_keyword_terms
 from ..recording import Dataset, Recording
 from .rows import Findings, Row, parse_rows
-from .signals import StoredSignal, in_manifest_terms, read_step_times, stored_signal
+from .signals import StoredSignal, read_step_times, stored_signal
 from .table import find_manifest, read_manifest_table
 
 _MAX_SHOWN = 100
@@ -79,10 +80,11 @@ def _recording(row: Row, name: str, dataset: str, findings: Findings) -> Recordi
     try:
         signal = stored_signal(row.file, row.overrides)
     except (StepbenchError, OSError) as error:
-        cause = in_manifest_terms(str(error).removeprefix(f"Cannot read {row.file}: "))
+        cause = in_keyword_terms(str(error).removeprefix(f"Cannot read {row.file}: "))
         findings.error(row.number, "file", f"{row.written_file}: {cause}")
         return None
-    findings.warnings += [f"{row.written_file}: {in_manifest_terms(text)}" for text in signal.warnings]
+    doubts = tuple(map(in_keyword_terms, signal.warnings))
+    findings.warnings += [f"{row.written_file}: {text}" for text in doubts]
     subject = row.labels["subject"]
     return Recording(
         name=name,
@@ -91,6 +93,7 @@ def _recording(row: Row, name: str, dataset: str, findings: Findings) -> Recordi
         truth="none" if row.steps is None else "observed",
         step_times_s=_step_times(row, signal, findings),
         fold_group=f"user/{subject}" if subject else f"user-dataset/{dataset}",
+        warnings=doubts,
         **row.labels,
     )
 

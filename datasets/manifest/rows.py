@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from ..reader.dialect import filled_width
-from ..reader.names import plain_name
-from ..reader.numbers import could_be_thousands, is_missing, parse_number
 from ..reader.options import Overrides, parse_option
+from ..reader.tables.dialect import filled_width
+from ..reader.tables.names import plain_name
+from ..reader.tables.numbers import could_be_thousands, is_missing, parse_number
 from ..recording import POSITIONS, Label, Species
 from .table import ManifestTable, find_file
 
@@ -27,10 +27,13 @@ _POSITION_SYNONYMS = {
     "upper-arm": "arm upperarm armband arm-band bicep biceps",
     "neck": "necklace pendant lanyard neck-pouch",
     "chest": "sternum torso chest-strap",
+    "lower-back": "lowerback low-back lowback back-lower lumbar lumbar-spine l3 l4 l5 sacrum sacral",
     "hip": "waist belt",
+    "pocket": "pockets pants-pocket trousers-pocket in-pocket",
     "front-pocket": "frontpocket pocket-front trouser-pocket",
     "back-pocket": "backpocket pocket-back rear-pocket",
     "thigh": "upper-leg",
+    "knee": "knees patella",
     "ankle": "shank shin lower-leg",
     "foot": "shoe insole",
     "bag": "handbag purse shoulder-bag",
@@ -101,7 +104,7 @@ def _labels(cells: list[str], decimal: str | None) -> list[Label]:
     return [None if (number := numbers.get(cell)) is None else kind(number) for cell in cells]
 
 
-def _position(text: str) -> str:
+def standard_position(text: str) -> str:
     plain = re.sub(r"\b(left|right|non-?dominant|dominant|l|r)\b", "", plain_name(text).replace("_", "-"))
     plain = re.sub("-+", "-", plain).strip("-")
     for position in POSITIONS:
@@ -149,7 +152,7 @@ class _RowReader:
             labels={
                 "subject": self._cells.get("subject") or None,
                 "species": self._value("species", _species) or "human",
-                "position": self._value("position", _position),
+                "position": self._value("position", standard_position),
                 "activity": self._cells.get("activity") or None,
                 "speed_kmh": self._value("speed_kmh", self._speed),
                 "vendor_steps": self._value("vendor_steps", self._count),
@@ -170,7 +173,7 @@ class _RowReader:
 
     def _option(self, name: str) -> str | None:
         def checked(text: str) -> str:
-            if name in ("rate_hz", "units") and could_be_thousands(text):
+            if name in ("rate_hz", "units", "gyro_units", "offset") and could_be_thousands(text):
                 text = repr(self._number_in(text))
             parse_option(name, text)
             return text

@@ -1,4 +1,4 @@
-"""The signal files and step times that a manifest names. Each signal's text is parsed only once."""
+"""The signal files and step times that a manifest names. Each signal is read only once."""
 
 import hashlib
 import json
@@ -12,13 +12,15 @@ import pyarrow as pa
 
 from .._support.arrays import Floats
 from .._support.errors import StepbenchError
+from .._support.source_digest import source_digest
 from .._support.store import kept
 from .._support.stored_trace import StoredTrace
-from ..reader import Overrides, SignalFile
-from ..reader.dates import StampParser, looks_like_stamp
-from ..reader.numbers import decimal_mark, parse_number
-from ..reader.options import SECONDS_PER, Options, flag
-from ..reader.source import decode, file_format
+from ..reader import SUFFIXES, Overrides, SignalFile, devices
+from ..reader.options import SECONDS_PER
+from ..reader.source import Source
+from ..reader.tables.dates import StampParser, looks_like_stamp
+from ..reader.tables.numbers import decimal_mark, parse_number
+from ..reader.tables.text import decode
 from .table import read_small_file
 
 
@@ -41,24 +43,35 @@ def stored_signal(path: Path, overrides: Overrides) -> StoredSignal:
             "annotated_s": None if reading.step_times_s is None else reading.step_times_s.tolist(),
             "first_stamp_s": file.first_stamp_s,
             "time_units": reading.inferred.time_units,
+            "other_files": {name: _digest(path.with_name(name)) for name in file.other_files},
         }
 
     def from_json(entry: dict[str, Any]) -> StoredSignal:
+        if any(_digest(path.with_name(name)) != digest for name, digest in entry.pop("other_files").items()):
+            raise ValueError("a file beside it has changed")
         return StoredSignal(**(entry | {"trace": StoredTrace.from_json(entry["trace"])}))
 
-    # Before the hash, which would take long over a file beyond the size limit.
-    file_format(path)
-    with path.open("rb") as file:
-        key = f"{hashlib.file_digest(file, 'sha256').hexdigest()} {json.dumps(overrides, sort_keys=True)}"
+    # The name may say which sensor a file holds. No import leads to the devices' modules.
+    device_code = source_digest(*Path(devices.__file__).parent.glob("*.py"))
+    key = f"{_digest(path)} {path.name} {json.dumps(overrides, sort_keys=True)} {device_code}"
     return kept(key, Path(__file__), read, from_json)
 
 
-def in_manifest_terms(message: str) -> str:
-    """The reader's message, with manifest columns in place of command-line flags."""
-    columns = {flag(name): name for name in Options.__dataclass_fields__}
-    return re.sub(
-        r"(?<![\w-])--[a-z-]+", lambda m: f"`{columns[m[0]]}`" if m[0] in columns else m[0], message
-    )
+def _digest(path: Path) -> str | None:
+    """A hash of a file, or of the tables in a folder. None if it does not exist."""
+    if path.is_dir():
+        members = sorted(
+            member for member in path.iterdir() if member.name.lower().endswith(SUFFIXES) or member.is_dir()
+        )
+        return hashlib.sha256(
+            repr([(member.name, _digest(member)) for member in members]).encode()
+        ).hexdigest()
+    if not path.exists():
+        return None
+    # This refuses a file beyond the size limit, over which the hash would take long.
+    Source(path)
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def read_step_times(path: Path, signal: StoredSignal) -> Floats:

@@ -7,11 +7,13 @@ from functools import cached_property
 from pathlib import Path, PureWindowsPath
 
 from .._support.errors import StepbenchError
-from ..reader.dialect import Dialect, filled_width
-from ..reader.names import plain_name
-from ..reader.numbers import decimal_mark
-from ..reader.options import SEPARATORS
-from ..reader.source import Source, decode
+from ..reader.options import SEPARATORS, Options
+from ..reader.source import Source
+from ..reader.tables.delimited import lines_of
+from ..reader.tables.dialect import Dialect, filled_width
+from ..reader.tables.names import plain_name
+from ..reader.tables.numbers import decimal_mark
+from ..reader.tables.text import decode
 
 MAX_MANIFEST_BYTES = 32 << 20
 _NAMES = ("manifest.csv", "manifest.tsv", "manifest.xlsx", "manifest.txt", "manifest.csv.gz")
@@ -57,11 +59,11 @@ def find_manifest(folder: Path) -> Path:
 
 
 def find_file(folder: Path, written: str) -> Path | None:
-    """The file that a cell names, perhaps with Windows' backslashes or macOS's way of storing accents."""
+    """What a cell names, perhaps with Windows' backslashes or macOS's way of storing accents."""
     for name in (written, PureWindowsPath(written).as_posix()):
         for spelling in (name, unicodedata.normalize("NFC", name), unicodedata.normalize("NFD", name)):
             try:
-                if (folder / spelling).is_file():
+                if (folder / spelling).is_file() or (folder / spelling).is_dir():
                     return folder / spelling
             except (OSError, ValueError):
                 continue
@@ -70,7 +72,7 @@ def find_file(folder: Path, written: str) -> Path | None:
 
 def read_small_file(path: Path) -> bytes:
     content = b""
-    for block in Source(path).blocks():
+    for block in lines_of(Source(path), Options())[0]:
         content += block
         if len(content) > MAX_MANIFEST_BYTES:
             raise StepbenchError(f"it is larger than the limit of {MAX_MANIFEST_BYTES >> 20} MiB.")

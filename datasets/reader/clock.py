@@ -9,7 +9,7 @@ from .._support.arrays import Floats
 from .._support.errors import StepbenchError
 from ..trace import MIN_GAP_S
 from .options import MAX_RATE_HZ, MIN_RATE_HZ, SECONDS_PER, Options
-from .rows import Samples
+from .stream import Samples
 
 _RATE_TOLERANCE = 0.02
 _LIKELY_BELOW_HZ = 450.0
@@ -21,7 +21,8 @@ class Clock:
     """`units` is None where the rows are taken to be evenly spaced at `rate_hz`."""
 
     rate_hz: float
-    units: str | None = None
+    units: str | float | None = None
+    """Their name, or the seconds in one tick."""
     origin: float = 0.0
     is_coarse: bool = False
     """Whether it is usual for several samples to share a stamp."""
@@ -36,13 +37,21 @@ class Clock:
         return np.repeat(stamps[starts], np.diff(starts, append=len(stamps)))
 
     def seconds(self, stamps: Floats) -> Floats:
-        return (stamps - self.origin) * SECONDS_PER[self.units or "s"]
+        return (stamps - self.origin) * seconds_per(self.units or "s")
+
+
+def seconds_per(units: str | float) -> float:
+    return SECONDS_PER[units] if isinstance(units, str) else units
+
+
+def units_name(units: str | float) -> str:
+    return units if isinstance(units, str) else f"ticks of {units:g} s"
 
 
 def find_clock(
     head: Samples | None,
     options: Options,
-    named_units: str | None,
+    named_units: str | float | None,
     stated_rate_hz: float | None,
     warnings: list[str],
 ) -> Clock:
@@ -79,7 +88,7 @@ class _TooSlowError(StepbenchError):
     pass
 
 
-def _from_stamps(head: Samples, units: str | None, known_hz: float | None) -> Clock:
+def _from_stamps(head: Samples, units: str | float | None, known_hz: float | None) -> Clock:
     stamps = head.time[np.isfinite(head.time)][:200_000]
     starts = np.flatnonzero(np.diff(stamps, prepend=math.nan) != 0)
     ticks, sizes = np.diff(stamps[starts]), np.diff(starts)
@@ -99,7 +108,7 @@ def _from_stamps(head: Samples, units: str | None, known_hz: float | None) -> Cl
     usual &= sizes <= 4 * np.median(sizes)
     interval = float(ticks[usual].sum() / sizes[usual].sum()) if usual.any() else float(ticks.max())
     units = units or _units_from(interval, float(stamps[0]), known_hz)
-    clock = Clock(1 / (interval * SECONDS_PER[units]), units, float(stamps[0]), bool(np.median(sizes) > 1))
+    clock = Clock(1 / (interval * seconds_per(units)), units, float(stamps[0]), bool(np.median(sizes) > 1))
     if burst := _burst(ticks, units):
         in_bursts = replace(head, time=replace(clock, burst=burst).ticks(head.time))
         return replace(_from_stamps(in_bursts, units, known_hz), burst=burst, is_coarse=True)
@@ -107,19 +116,19 @@ def _from_stamps(head: Samples, units: str | None, known_hz: float | None) -> Cl
         clock = replace(clock, rate_hz=clock.rate_hz / float(np.mean(sizes)), is_coarse=False)
     if not MIN_RATE_HZ <= round(clock.rate_hz, 3) <= MAX_RATE_HZ:
         raise (_TooSlowError if clock.rate_hz < MIN_RATE_HZ else StepbenchError)(
-            f"its time column, read in {units}, gives {clock.rate_hz:.3g} samples a second; counting "
-            f"steps needs raw acceleration at {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz. If that rate is wrong, "
-            "give --time-units or --rate."
+            f"its time column, read in {units_name(units)}, gives {clock.rate_hz:.3g} samples a second; "
+            f"counting steps needs raw acceleration at {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz. If that rate "
+            "is wrong, give --time-units or --rate."
         )
     return clock
 
 
-def _burst(ticks: Floats, units: str) -> float:
+def _burst(ticks: Floats, units: str | float) -> float:
     """The longest tick within a burst, if nearly all the time passes in short pauses; otherwise 0."""
-    ticks = ticks[(ticks > 0) & (ticks * SECONDS_PER[units] < 2.5)]
+    ticks = ticks[(ticks > 0) & (ticks * seconds_per(units) < 2.5)]
     limit = 10 * float(np.median(ticks)) if len(ticks) else 0.0
     pauses = ticks[ticks > limit]
-    is_too_quick = limit / 10 * SECONDS_PER[units] < 1 / _LIKELY_BELOW_HZ
+    is_too_quick = limit / 10 * seconds_per(units) < 1 / _LIKELY_BELOW_HZ
     return limit if is_too_quick and len(pauses) >= 5 and pauses.sum() > 0.75 * ticks.sum() else 0.0
 
 

@@ -4,13 +4,14 @@ import codecs
 import math
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import TypedDict
+from zoneinfo import ZoneInfo
 
 from .._support.errors import StepbenchError
 from ..signal import STANDARD_GRAVITY_M_S2
-from .numbers import parse_number
+from .tables.numbers import parse_number
 
 UNITS_PER_G = {"g": 1.0, "m/s2": STANDARD_GRAVITY_M_S2, "mg": 1000.0}
 SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "days": 86400.0}
@@ -41,12 +42,14 @@ class Overrides(TypedDict, total=False):
 
     rate_hz: float | str | None
     units: str | float | None
-    columns: str | None
+    offset: float | str | Sequence[float] | None
+    columns: str | Sequence[str | int] | None
     time_column: str | None
     time_units: str | None
     date_order: str | None
-    gyro_columns: str | None
-    gyro_units: str | None
+    time_zone: str | None
+    gyro_columns: str | Sequence[str | int] | None
+    gyro_units: str | float | None
     gravity: bool | str | None
     separator: str | None
     decimal: str | None
@@ -61,12 +64,14 @@ class Options:
 
     rate_hz: float | None = None
     units: str | float | None = None
+    offset: tuple[float, ...] | None = None
     columns: tuple[str, ...] | None = None
     time_column: str | None = None
     time_units: str | None = None
     date_order: str | None = None
+    time_zone: ZoneInfo | None = None
     gyro_columns: tuple[str, ...] | None = None
-    gyro_units: str | None = None
+    gyro_units: str | float | None = None
     gravity: bool | None = None
     separator: str | None = None
     decimal: str | None = None
@@ -80,8 +85,9 @@ class Options:
         for name, value in overrides.items():
             if name not in cls.__dataclass_fields__:
                 raise TypeError(f"the reader has no option {name!r}")
+            text = ";".join(map(str, value)) or "none" if isinstance(value, list | tuple) else str(value)
             try:
-                values[name] = None if value is None else parse_option(name, str(value))
+                values[name] = None if value is None else parse_option(name, text)
             except ValueError as error:
                 raise StepbenchError(f"{flag(name)}: {error}.") from None
         return cls(**values)  # type: ignore[arg-type]
@@ -89,6 +95,12 @@ class Options:
 
 def flag(option: str) -> str:
     return "--" + option.removesuffix("_hz").replace("_", "-")
+
+
+def in_keyword_terms(message: str) -> str:
+    """The message with the names of keyword arguments, which manifests use too, in place of flags."""
+    names = {flag(name): f"`{name}`" for name in Options.__dataclass_fields__}
+    return re.sub(r"(?<![\w-])--[a-z-]+", lambda found: names.get(found[0], found[0]), message)
 
 
 def standard_spelling(text: str, choices: Collection[str]) -> str | None:
@@ -109,10 +121,20 @@ def parse_option(name: str, text: str) -> object:
                 raise ValueError(f"{text!r} is not a rate from {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz")
             return rate_hz
         case "units":
-            units = standard_spelling(text, UNITS_PER_G) or parse_number(text)
-            if units is None or (isinstance(units, float) and not 1e-6 <= units <= 1e12):
-                raise ValueError(f"{text!r} is not g, m/s2, mg or a positive number of counts per g")
-            return units
+            return _units_or_counts(text, UNITS_PER_G, "g")
+        case "gyro_units":
+            return _units_or_counts(text, DPS_PER, "deg/s")
+        case "offset":
+            parts = text.split(";" if ";" in text or text.count(",") == 1 else ",")
+            offsets = [parse_number(part) for part in parts]
+            if len(offsets) not in (1, 3) or not all(n is not None and abs(n) < 1e12 for n in offsets):
+                raise ValueError(f"{text!r} is not the value at 0 g, such as 512, or one for each axis")
+            return tuple(offsets)
+        case "time_zone":
+            try:
+                return ZoneInfo(text)
+            except (KeyError, ValueError, OSError):
+                raise ValueError(f"{text!r} is not a time zone, such as Europe/London or UTC") from None
         case "columns" | "gyro_columns":
             if name == "gyro_columns" and text.lower() == "none":
                 return ()
@@ -122,8 +144,6 @@ def parse_option(name: str, text: str) -> object:
             return names
         case "time_units":
             return _choice(text, SECONDS_PER)
-        case "gyro_units":
-            return _choice(text, DPS_PER)
         case "date_order":
             return _choice(text, ("dmy", "mdy"))
         case "gravity":
@@ -144,6 +164,13 @@ def parse_option(name: str, text: str) -> object:
                 raise ValueError(f"{text!r} is not a number of rows")
             return int(count)
     return text
+
+
+def _units_or_counts(text: str, choices: Collection[str], one: str) -> str | float:
+    units = standard_spelling(text, choices) or parse_number(text)
+    if units is None or (isinstance(units, float) and not 1e-6 <= units <= 1e12):
+        raise ValueError(f"{text!r} is not {', '.join(choices)} or a positive number of counts per {one}")
+    return units
 
 
 def _choice(text: str, choices: Collection[str]) -> str:

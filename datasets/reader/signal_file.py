@@ -1,7 +1,8 @@
-"""A signal file: inferred from its start, then read whole or as a stream."""
+"""A signal from any source: inferred from its start, then read whole or as a stream."""
 
 import itertools
 import math
+import os
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -14,69 +15,173 @@ import numpy as np
 from .._support.arrays import Floats
 from .._support.errors import StepbenchError
 from ..chunks import CHUNK_S, MIN_SEGMENT_S, Chunk, split_into_chunks
-from ..trace import Stretch, Trace, split_at_gaps, split_into_segments
-from .clock import find_clock
-from .columns import find_columns
-from .devices import Hints, find_hints
+from ..trace import Stretch, Trace, split_at_gaps
+from .clock import find_clock, seconds_per, units_name
+from .formats import SignalSource, open_stream
 from .inferred import Inferred
-from .layout import find_layout
-from .names import units_in
-from .options import DPS_PER, SECONDS_PER, SEPARATORS, UNITS_PER_G, Options, Overrides
-from .rows import RowParser, Samples
+from .options import Options, Overrides, in_keyword_terms
+from .scaling import MAX_G, Scaling
 from .source import Source
+from .stream import Samples
+from .tables.reading import read_in_memory
+from .tables.typed import checked_data
 from .timeline import Timeline
-from .units import find_scale, gravity_level, guess_gyro_units, is_about_one
+from .wall_clock import Span, WallClock, anchor_of_number, describe_clock, wall_clock
 
 HEAD_SAMPLES = 1_000_000
 """Inference sees this many samples, or a few more."""
 _TOO_SHORT_S = 2.0
 _LOW_RATE_HZ = 9.5
-_MAX_G = 400.0
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """A file's motion, with time in seconds from its first sample."""
+    """A file's motion, with time in seconds from its first sample.
+
+    Parameters
+    ----------
+    trace
+        The motion, in g and °/s, as evenly sampled segments.
+    inferred
+        How the file was read, with the reader's warnings.
+    step_times_s
+        The times at which a column named `annotation` is 1, if there is one.
+    clock
+        The local date and time of the samples. None if the file has no date.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from stepbench.datasets import read_signal
+    >>> reading = read_signal(np.tile([0.0, 0.0, 1.0], (500, 1)), rate_hz=50)
+    >>> reading.trace.duration_s, reading.clock
+    (10.0, None)
+    """
 
     trace: Trace
     inferred: Inferred
     step_times_s: Floats | None = None
-    """The times at which a column named `annotation` is 1."""
+    clock: WallClock | None = None
 
 
-def read_signal(path: str | Path, **overrides: Unpack[Overrides]) -> Reading:
-    """Read a whole file, warning of anything doubtful. For one of many days, see `SignalFile.chunks`."""
-    reading = SignalFile(path, **overrides).read()
+def read_signal(path: SignalSource, **overrides: Unpack[Overrides]) -> Reading:
+    """Read a whole signal, and give a Python warning for anything doubtful.
+
+    For a file of many days, `SignalFile.chunks` needs far less memory.
+
+    Parameters
+    ----------
+    path
+        A file, or the folder or zip archive that an app exports. Or an array of shape (n, 3) or (n, 6),
+        which needs `rate_hz`. Or a data frame with named columns, and with its time in a column or the index.
+    **overrides
+        What the reader should not infer, such as `rate_hz=50` or `units="m/s2"`. See `Overrides`.
+
+    Returns
+    -------
+    Reading
+        The motion, and an account of how it was read.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from stepbench.datasets import read_signal
+    >>> times = pd.date_range("2024-03-14 10:00", periods=500, freq="20ms")
+    >>> reading = read_signal(pd.DataFrame({"x": 0.0, "y": 0.0, "z": 9.81}, index=times))
+    >>> reading.inferred.rate_hz, reading.inferred.units
+    (50.0, 'm/s2')
+    """
+    file = SignalFile(path, **overrides)
+    reading = file.read()
     for warning in reading.inferred.warnings:
-        warnings.warn(f"{path}: {warning}", stacklevel=2)
+        warnings.warn(f"{file.path or file.name}: {warning}", stacklevel=2)
     return reading
 
 
 class SignalFile:
-    """A file whose start has been understood. Call `read` or `chunks`, once; `inferred` has the warnings."""
+    """A signal whose start has been understood. Call `read` or `chunks`, once.
 
-    def __init__(self, path: str | Path, **overrides: Unpack[Overrides]) -> None:
-        self.path = Path(path)
+    Parameters
+    ----------
+    path
+        A file, an app's export folder, an array or a data frame, as for `read_signal`.
+    **overrides
+        What the reader should not infer. See `Overrides`.
+
+    Attributes
+    ----------
+    inferred : Inferred
+        How the signal is read. Its tallies and warnings are complete once all of it has been read.
+    clock : WallClock or None
+        The local date and time of the samples, once all have been read. None if there is no date.
+    path : Path or None
+        None for an array or a data frame.
+    name : str
+        The file's name, "the array" or "the data frame".
+    is_long : bool
+        Whether the signal goes on beyond the million samples that inference sees.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from stepbench.datasets.reader import SignalFile
+    >>> two_hours = SignalFile(np.tile([0.0, 0.0, 1.0], (72_000, 1)), rate_hz=10)
+    >>> [chunk.own_span_s for chunk in two_hours.chunks()]
+    [(0.0, 3600.0), (3600.0, 7200.0)]
+    """
+
+    def __init__(self, path: SignalSource, **overrides: Unpack[Overrides]) -> None:
         self._options = Options.checked(overrides)
-        self._warnings: list[str] = []
+        self.clock: WallClock | None = None
+        self._spans: list[Span] = []
         self._is_used = False
+        self.path = Path(path) if isinstance(path, str | os.PathLike) else None
+        in_memory = "the array" if isinstance(path, np.ndarray) else "the data frame"
+        self.name = self.path.name if self.path else in_memory
+        data = None if self.path else checked_data(path)
         with self._named_errors():
-            hints = self._open()
-            self._infer(hints)
+            self._source = Source(self.path) if self.path else None
+            self._stream = (
+                open_stream(self._source, self._options)
+                if self._source
+                else read_in_memory(data, self._options)
+            )
+            self._warnings = self._stream.notes.warnings
+            self._read_head()
+            self._infer()
 
     def read(self) -> Reading:
+        """Read the whole signal into memory.
+
+        Returns
+        -------
+        Reading
+            The motion, and an account of how it was read.
+        """
+        marks_s: list[Floats] = []
         with self._named_errors():
-            samples = Samples.joined(list(self._batches()))
-            trace = Trace(tuple(split_into_segments(samples.time, samples.values)), self.inferred.has_gravity)
-            self._finish((s.rate_hz, s.duration_s, True) for s in trace.segments)
-        is_marked = self._columns.annotation is not None and not self._timeline.backward_jumps
-        return Reading(trace, self.inferred, samples.time[samples.annotation == 1] if is_marked else None)
+            segments = tuple(stretch.whole() for stretch in self._stretches(marks_s))
+            self._finish((segment.rate_hz, segment.duration_s, True) for segment in segments)
+        is_marked = self._stream.has_annotation and not self._timeline.backward_jumps
+        trace = Trace(segments, self.inferred.has_gravity)
+        return Reading(trace, self.inferred, np.concatenate(marks_s) if is_marked else None, self.clock)
 
     def chunks(self, chunk_s: float = CHUNK_S) -> Iterator[Chunk]:
-        """The signal in the leaderboard's chunks, in bounded memory."""
+        """Read the signal in bounded memory, in the overlapping chunks that the leaderboard counts.
+
+        Parameters
+        ----------
+        chunk_s
+            The time that each chunk owns. It has a minute of overlap on both sides.
+
+        Yields
+        ------
+        Chunk
+            The chunks in order of time. Segments of under a second are left out.
+        """
         sizes = []
         with self._named_errors():
-            stretches = split_at_gaps((batch.time, batch.values) for batch in self._batches())
+            stretches = self._stretches([])
             segments = stretches if self.is_long else map(Stretch.whole, stretches)
             for chunk in split_into_chunks(segments, chunk_s, shortest_s=0):
                 start_s, stop_s = chunk.own_span_s
@@ -88,155 +193,102 @@ class SignalFile:
     @property
     def first_stamp_s(self) -> float:
         """The first sample's place on the file's own clock, once the file has been read."""
-        return self._clock.origin * SECONDS_PER[self._clock.units or "s"] + (self._timeline.origin_s or 0.0)
+        return self._clock.origin * seconds_per(self._clock.units or "s") + (self._timeline.origin_s or 0.0)
+
+    @property
+    def other_files(self) -> list[str]:
+        """The names of the files beside this one that the reading depends on, whether they exist or not."""
+        return self._source.looked_beside if self._source else []
 
     @contextmanager
     def _named_errors(self) -> Iterator[None]:
         try:
             yield
         except (StepbenchError, OSError) as error:
-            raise StepbenchError(f"Cannot read {self.path}: {getattr(error, 'strerror', error)}") from None
+            cause = str(getattr(error, "strerror", None) or error)
+            cause = cause if self.path else in_keyword_terms(cause)
+            raise StepbenchError(f"Cannot read {self.path or self.name}: {cause}") from None
 
-    def _open(self) -> Hints:
-        """Find the table, and parse its first rows."""
-        options = self._options
-        self._source = Source(self.path, options.encoding, options.sheet)
-        blocks = _without_lines(self._source.blocks(), options.skip_rows or 0)
-        start = b"".join(itertools.islice(blocks, 2))
-        self._layout = layout = find_layout(start, options)
-        self._columns = find_columns(layout, options, self._warnings)
-        hints = find_hints(layout, self._columns)
-        first_line = (options.skip_rows or 0) + layout.first_line
-        self._parser = RowParser(layout, self._columns, options.date_order or hints.date_order, first_line)
-        self._rest = map(
-            self._parser.parse, _without_lines(itertools.chain([start], blocks), layout.first_line)
-        )
+    def _read_head(self) -> None:
         parts: list[Samples] = []
-        while sum(map(len, parts)) < HEAD_SAMPLES and (part := next(self._rest, None)) is not None:
+        count = 0
+        while count < HEAD_SAMPLES and (part := next(self._stream.batches, None)) is not None:
             parts.append(part)
-        self._head = Samples.joined(parts)
-        self.is_long = len(self._head) >= HEAD_SAMPLES
+            count += len(part)
+        if not count:
+            raise StepbenchError(
+                " ".join(["it holds no samples.", *(f"It {text}" for text in self._warnings[-1:])])
+            )
+        self._head, self.is_long = Samples.joined(parts), count >= HEAD_SAMPLES
         ticks = np.diff(self._head.time)
-        if (ticks < 0).sum() > 20 * (ticks > 0).sum() and not (self.is_long or self._columns.packed):
+        if (ticks < 0).sum() > 20 * (ticks > 0).sum() and not (self.is_long or self._stream.shares_stamps):
             self._head = self._head[::-1]
             self._warnings.append("the rows run from the newest to the oldest, and were turned round.")
-        return hints
 
-    def _infer(self, hints: Hints) -> None:
-        options, columns, label = self._options, self._columns, self._layout.label
+    def _infer(self) -> None:
+        stream, options = self._stream, self._options
         values = self._head.values[np.isfinite(self._head.values[:, :3]).all(axis=1)]
         if not len(values):
-            raise StepbenchError(
-                f"no row has numbers in {', '.join(map(label, columns.acc))}. See --columns."
-            )
-        time_units = None if columns.time is None else units_in(label(columns.time), SECONDS_PER)
-        if columns.time_is_text:
-            options, time_units = replace(options, time_units=None), "s"
-        stamped = None if columns.time is None else self._head
-        self._clock = clock = find_clock(stamped, options, time_units, hints.rate_hz, self._warnings)
+            raise StepbenchError(f"no row has numbers in {', '.join(stream.columns)}. See --columns.")
+        self._clock = clock = find_clock(
+            self._head if stream.time_column else None,
+            replace(options, time_units=None) if stream.has_dates else options,
+            "s" if stream.has_dates else stream.stated.time_units,
+            stream.stated.rate_hz,
+            self._warnings,
+        )
+        self._first_date_s = float(next(iter(self._head.time[np.isfinite(self._head.time)]), 0.0))
         self._timeline = Timeline(clock)
-        named_units = units_in(label(columns.acc[0]), UNITS_PER_G) or hints.units
-        self._scale = scale = find_scale(values[:, :3], clock.rate_hz, options, named_units, self._warnings)
-        if columns.is_guess and options.units is None and scale.per_g > UNITS_PER_G["m/s2"]:
-            raise StepbenchError(
-                f"neither the names nor the values show that {', '.join(map(label, columns.acc))} are "
-                "acceleration. Give --columns or --units; or, if commas are also the decimal marks, export "
-                "it with semicolons."
-            )
-        gyro_units = self._gyro_units(values, hints) if columns.gyro else None
-        divisors = [scale.per_g] * 3 + ([1 / DPS_PER[gyro_units]] * 3 if gyro_units else [])
-        self._divisors = np.array(divisors, dtype=np.float32)
+        self._scaling = scaling = Scaling(values, clock.rate_hz, stream, options)
+        time_units = clock.units and (
+            "dates or times of day" if stream.has_dates else units_name(clock.units)
+        )
         self.inferred = Inferred(
-            format=self._describe_format(hints),
-            columns=tuple(map(label, columns.acc)),
-            time_column=label(columns.time) if clock.units and columns.time is not None else None,
-            time_units="dates or times of day" if clock.units and columns.time_is_text else clock.units,
-            gyro_columns=tuple(map(label, columns.gyro)) if gyro_units else (),
-            gyro_units=gyro_units,
-            units=scale.units,
-            units_basis=scale.basis,
-            has_gravity=scale.has_gravity,
+            format=", ".join(filter(None, [stream.stated.device, stream.format])),
+            columns=stream.columns,
+            time_column=stream.time_column if clock.units else None,
+            time_units=time_units or None,
+            gyro_columns=stream.gyro_columns if scaling.gyro_units else (),
+            gyro_units=scaling.gyro_units,
+            units=scaling.scale.units,
+            units_basis=scaling.scale.basis,
+            has_gravity=scaling.scale.has_gravity,
             rate_hz=clock.rate_hz,
             warnings=self._warnings,
         )
 
-    def _gyro_units(self, values: Floats, hints: Hints) -> str | None:
-        """None if the gyroscope is of no use."""
-        complete = values[np.isfinite(values).all(axis=1)]
-        if len(complete) < 0.99 * len(values):
-            self._warnings.append("the gyroscope is missing from many rows, and was left out.")
-            return None
-        return (
-            self._options.gyro_units
-            or units_in(self._layout.label(self._columns.gyro[0]), DPS_PER)
-            or hints.gyro_units
-            or guess_gyro_units(complete[:, 3:], complete[:, :3] / self._scale.per_g, self._warnings)
-        )
-
-    def _describe_format(self, hints: Hints) -> str:
-        layout, source = self._layout, self._source
-        separator = next(name for name, mark in SEPARATORS.items() if mark == layout.dialect.separator)
-        parts = [
-            hints.device,
-            source.format,
-            source.encoding,
-            f"{separator}-separated" if source.format in ("text", "gzip") else None,
-            "decimal commas" if self._columns.decimal == "," else None,
-            "several samples to a row" if self._columns.packed else None,
-            None if layout.names else "no header",
-            f"data from line {(self._options.skip_rows or 0) + layout.first_line + 1}",
-        ]
-        return ", ".join(filter(None, parts))
-
-    def _batches(self) -> Iterator[Samples]:
+    def _stretches(self, marks_s: list[Floats]) -> Iterator[Stretch]:
+        """Each must be used before the next. The times of annotated samples are added to `marks_s`."""
         if self._is_used:
             raise RuntimeError("a SignalFile can be read only once")
         self._is_used = True
-        is_empty, has_warned = True, False
-        for batch in self._timeline.timed(self._in_g()):
-            if self._scale.has_gravity and self._options.units is None and not has_warned:
-                has_warned = self._warn_of_changed_scale(batch)
-            is_empty = False
-            yield batch
-        if is_empty:
+        for stretch in split_at_gaps(self._batches(marks_s)):
+            yield stretch
+            self._spans.append(Span(stretch.start_s, stretch.end_s, stretch.start_s - stretch.shift_s))
+
+    def _batches(self, marks_s: list[Floats]) -> Iterator[tuple[Floats, Floats]]:
+        stored = itertools.chain([self._head], self._stream.batches)
+        self._head = Samples.of(np.empty(0), np.empty(0))
+        for batch in self._timeline.timed(map(self._scaling.in_g, stored)):
+            self._scaling.watch(batch)
+            marks_s.append(batch.time[batch.annotation == 1])
+            yield batch.time, batch.values
+        if not marks_s:
             raise StepbenchError(
-                f"no row has a time and three axes within ±{_MAX_G:g} g. "
+                f"no row has a time and three axes within ±{MAX_G:g} g. "
                 "See --columns, --time-column and --units."
             )
 
-    def _in_g(self) -> Iterator[Samples]:
-        head, self._head = self._head, self._head[:0]
-        for batch in itertools.chain([head], self._rest):
-            values = batch.values[:, : len(self._divisors)]
-            values = values if (self._divisors == 1).all() else values / self._divisors
-            # Values like -9999 stand for a missing sample.
-            if (is_impossible := np.abs(values[:, :3]) > _MAX_G).any():
-                values = np.where(is_impossible.any(axis=1, keepdims=True), np.nan, values)
-            yield Samples(batch.time, values, batch.annotation)
-
-    def _warn_of_changed_scale(self, batch: Samples) -> bool:
-        """Files get joined end to end, and their units do not always agree."""
-        rate_hz = self._clock.rate_hz
-        length = round(10 * rate_hz)
-        for first in np.unique(np.linspace(0, max(0, len(batch) - length), 4).astype(int)):
-            level = gravity_level(batch.values[first : first + length, :3], rate_hz)
-            if level is not None and not is_about_one(level**0.4):
-                self._warnings.append(
-                    f"gravity measures {level:.3g} g at {batch.time[first]:.0f} s. If the units change "
-                    "within the file, the count is wrong: split the file there."
-                )
-                return True
-        return False
-
     def _finish(self, sizes: Iterable[tuple[float, float, bool]]) -> None:
         """Tally from each part's rate, duration, and whether it starts a segment."""
-        inferred, timeline = self.inferred, self._timeline
+        inferred, timeline, stream = self.inferred, self._timeline, self._stream
         rates_hz, durations_s, starts = np.array(list(sizes), dtype=np.float64).reshape(-1, 3).T
         inferred.samples, inferred.dropped_samples = timeline.samples, timeline.incomplete + timeline.copies
         inferred.segments, inferred.duration_s = int(starts.sum()), float(durations_s.sum())
         if len(rates_hz):
             inferred.rate_hz = float(rates_hz[durations_s.argmax()])
-        self._warnings.extend(timeline.warnings(self._parser.first_fault, packed=self._columns.packed))
+            self._set_clock()
+        self._warnings.extend(timeline.warnings(stream.notes.first_fault, packed=stream.shares_stamps))
         cure = "If the sampling was in fact even, give --time-column none and --rate."
         if inferred.segments > 10 and durations_s.max() < 1:
             raise StepbenchError(f"its time column breaks it into pieces of under a second. {cure}")
@@ -249,12 +301,31 @@ class SignalFile:
             )
         if inferred.rate_hz < _LOW_RATE_HZ:
             self._warnings.append(f"{inferred.rate_hz:.3g} Hz is too low a rate to show quick steps.")
+        if self.path is None:
+            self._warnings[:] = map(in_keyword_terms, self._warnings)
 
-
-def _without_lines(blocks: Iterable[bytes], count: int) -> Iterator[bytes]:
-    for block in blocks:
-        if count:
-            *skipped, block = block.split(b"\n", count)
-            count -= len(skipped)
-        if block:
-            yield block
+    def _set_clock(self) -> None:
+        stream, given_zone = self._stream, self._options.time_zone
+        # Dates that were overruled by a rate still say when the recording began.
+        first_s = self._first_date_s if stream.has_dates and not self._clock.units else self.first_stamp_s
+        try:
+            anchors = stream.anchors()
+        except StepbenchError as error:
+            self.inferred.clock = f"none: {error}"
+            return
+        if not anchors:
+            start = stream.stated.start and stream.stated.start._replace(stamp_s=first_s)
+            number = None if stream.has_dates else anchor_of_number(first_s, self._clock.units)
+            anchors = [anchor for anchor in (number, start) if anchor][:1]
+        if not anchors:
+            self.inferred.clock = "none: it holds no date"
+            return
+        if given_zone and anchors[0].utc_offset_s is None:
+            self._warnings.append(
+                "its dates name no time zone, so they were taken as local. --time-zone was not used."
+            )
+        zone = given_zone or stream.stated.zone
+        self.clock = wall_clock(
+            [span._replace(stamp_s=span.stamp_s + first_s) for span in self._spans], anchors, zone
+        )
+        self.inferred.clock = describe_clock(self.clock, anchors[0], zone)

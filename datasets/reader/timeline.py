@@ -8,7 +8,7 @@ import numpy as np
 from .._support.arrays import Floats
 from ..trace import MIN_GAP_S, gap_limit_s
 from .clock import Clock, spread_repeats
-from .rows import Samples
+from .stream import Samples
 
 
 class Timeline:

@@ -1,4 +1,4 @@
-"""The scale of the values, and whether they include gravity, from the names and from the values."""
+"""The scale of the values, and whether they include gravity: as stated, and checked against the values."""
 
 import math
 from dataclasses import dataclass
@@ -7,11 +7,27 @@ import numpy as np
 
 from .._support.arrays import Floats
 from .._support.errors import StepbenchError
+from .gravity import Seconds, is_about_one
 from .options import UNITS_PER_G, Options
+from .stream import Stated
 
 _STILL_G = 0.15
-_RESTING_SHARE = 0.03
 _UNITS_CURE = "Give --units: g, m/s2, mg, or the counts per g."
+_SIXTEEN_BITS = 1 << 16
+
+
+@dataclass(frozen=True)
+class Zero:
+    """Where 0 g lies among the values."""
+
+    offset: tuple[float, ...] = (0.0,)
+    is_twos_complement: bool = False
+    """Whether signed 16-bit values were printed as unsigned ones, with 65535 for -1."""
+
+    def centred(self, acc: Floats) -> Floats:
+        if self.is_twos_complement:
+            return np.where(acc >= _SIXTEEN_BITS / 2, acc - _SIXTEEN_BITS, acc)
+        return acc - np.array(self.offset, acc.dtype) if any(self.offset) else acc
 
 
 @dataclass(frozen=True)
@@ -20,117 +36,172 @@ class Scale:
     per_g: float
     has_gravity: bool
     basis: str
+    zero: Zero
+
+    @property
+    def is_raw(self) -> bool:
+        return self.units not in UNITS_PER_G
 
 
-def _seconds(acc: Floats, rate_hz: float) -> Floats:
-    """Some hundreds of windows of a second, spread over the signal."""
-    length = min(len(acc), max(2, round(rate_hz)))
-    windows = acc[: len(acc) // length * length].reshape(-1, length, 3)
-    windows = windows[:: max(1, len(windows) // 500)].astype(np.float64)
-    # Some loggers write zeros while they sleep.
-    return np.asarray(windows[windows.any(axis=(1, 2))])
-
-
-def gravity_level(acc: Floats, rate_hz: float) -> float | None:
-    """The size of the steady part of the acceleration, or None if that is not like gravity."""
-    windows = _seconds(acc, rate_hz)
-    if not len(windows):
-        return None
-    magnitudes = np.linalg.norm(windows, axis=2)
-    sizes, steady = magnitudes.mean(axis=1), np.linalg.norm(windows.mean(axis=1), axis=1)
-    # A sensor that tumbles has no steady direction, but its magnitude stays near 1 g.
-    tumbles = (magnitudes.std(axis=1) < 0.2 * sizes) & (steady < 0.8 * sizes)
-    levels = np.where(tumbles, sizes, steady)
-    lower, level, upper = np.quantile(levels, [0.25, 0.5, 0.75])
-    # Slow movement looks steady for a second, but varies in size. A bias is small beside any movement.
-    if (
-        lower < 0.63 * upper
-        or level < 0.4 * np.median(sizes)
-        or level < 0.15 * np.quantile(sizes, 0.9, method="lower")
-    ):
-        return None
-    return float(level)
-
-
-def is_about_one(ratio: float) -> bool:
-    return 0.6 < ratio < 1.6
-
-
-def find_scale(
-    acc: Floats, rate_hz: float, options: Options, named: str | None, warnings: list[str]
-) -> Scale:
-    level = gravity_level(acc, rate_hz)
-    if level is not None and level < 0.5 and options.units is None:
-        level = None
-    # Too small for gravity in m/s², too large for gravity in g: a regular movement without it.
-    if (
-        level is not None
-        and named == "m/s2"
-        and options.units is None
-        and 1.6 <= level <= 0.6 * UNITS_PER_G[named]
-    ):
-        level = None
+def find_scale(acc: Floats, rate_hz: float, options: Options, stated: Stated, warnings: list[str]) -> Scale:
+    zero = _find_zero(acc, rate_hz, options, stated, warnings)
+    acc = zero.centred(acc)
+    seconds = Seconds(acc, rate_hz)
     if options.units is not None:
         units, basis = options.units, "as given"
-    elif named and (level is None or is_about_one(level / UNITS_PER_G[named])):
-        units, basis = named, "as the file says"
-    elif level is not None and options.gravity is not False:
-        units, basis = _units_from_gravity(acc, rate_hz, level, warnings), "from the size of gravity"
-        if named:
+    elif stated.units and (stated.is_exact or not _contradicts(seconds, stated.units, stated.gravity)):
+        units, basis = stated.units, "as the file says"
+    elif options.gravity is not False and (found := _units_from_gravity(acc, seconds, warnings)):
+        units, basis = found, "from the size of gravity"
+        if stated.units:
             warnings.append(
-                f"the file says {named}, but gravity measures {level:.4g} in it, so it was read as "
-                f"{_name(units)}. To overrule that, give --units."
+                f"the file says {_name(stated.units)}, but gravity measures {seconds.level:.4g} in it, so it "
+                f"was read as {_name(units)}. To overrule that, give --units."
             )
     elif np.abs(acc).max() < _STILL_G:
         units, basis = "g", "assumed: in any units, the sensor hardly moves"
     else:
-        raise StepbenchError(f"it names no units, and its values show no gravity to scale by. {_UNITS_CURE}")
-    per_g = UNITS_PER_G[units] if isinstance(units, str) else units
-    if options.units is not None and level is not None and level > 0.5 and not is_about_one(level / per_g):
-        warnings.append(f"read as {_name(units)}, gravity measures {level / per_g:.3g} g. Check --units.")
-    has_gravity = level is not None and level / per_g > 0.5
-    return Scale(_name(units), per_g, has_gravity if options.gravity is None else options.gravity, basis)
+        raise StepbenchError(
+            "it names no units, and its values show no gravity to scale by, so they may be of another "
+            f"sensor, such as a gyroscope. {_UNITS_CURE}"
+        )
+    per_g = _per_g(units)
+    if basis != "from the size of gravity" and _contradicts(seconds, units, stated.gravity):
+        warnings.append(
+            f"read as {_name(units)}, gravity measures {(seconds.level or 0) / per_g:.3g} g. "
+            f"Check --units{' and --offset' if acc.min() >= 0 else ''}."
+        )
+    _warn_of_odd_values(acc, seconds, per_g, warnings)
+    has_gravity = _has_gravity(seconds, per_g, stated) if options.gravity is None else options.gravity
+    name = _name(units) + (f", with 0 g at {_listed(zero.offset)}" if any(zero.offset) else "")
+    return Scale(name, per_g, has_gravity, basis, zero)
+
+
+def _per_g(units: str | float) -> float:
+    return UNITS_PER_G[units] if isinstance(units, str) else units
 
 
 def _name(units: str | float) -> str:
     return units if isinstance(units, str) else f"{units:.6g} counts per g"
 
 
-def _units_from_gravity(acc: Floats, rate_hz: float, level: float, warnings: list[str]) -> str | float:
+def _listed(numbers: tuple[float, ...]) -> str:
+    return ", ".join(f"{number:g}" for number in numbers)
+
+
+def _contradicts(seconds: Seconds, units: str | float, stated_gravity: bool | None) -> bool:
+    """Whether the values show a gravity of another size than these units would give it."""
+    level, per_g = seconds.level, _per_g(units)
+    if (
+        level is None
+        or level < 0.5
+        or is_about_one(level / per_g)
+        or seconds.has_gravity_under_movement(per_g)
+    ):
+        return False
+    # Too small for gravity in m/s², and too large for gravity in g: a regular movement without it.
+    is_movement = level < 0.6 * per_g and (stated_gravity is False or (units == "m/s2" and level >= 1.6))
+    return not is_movement
+
+
+def _has_gravity(seconds: Seconds, per_g: float, stated: Stated) -> bool:
+    """The quietest moments decide. Without any, a name such as "linear" counts for more than the movement."""
+    if stated.is_exact:
+        return bool(stated.gravity)
+    if seconds.resting_level:
+        return seconds.resting_level > 0.5 * per_g
+    is_steady = (seconds.level or 0) > 0.5 * per_g
+    if stated.gravity is False:
+        # ROS and others say "linear" in contrast to angular, and leave gravity in.
+        return is_steady and (seconds.level or 0) > max(0.85 * per_g, float(np.median(seconds.movements)))
+    return (
+        is_steady
+        or seconds.has_gravity_under_movement(per_g)
+        or bool(stated.gravity and seconds.may_hold(per_g))
+    )
+
+
+def _units_from_gravity(acc: Floats, seconds: Seconds, warnings: list[str]) -> str | float | None:
+    level = seconds.level if (seconds.level or 0) >= 0.5 else None
     for units in ("g", "m/s2"):
-        if is_about_one(level / UNITS_PER_G[units]):
+        if level and is_about_one(level / UNITS_PER_G[units]):
             return units
-    means = acc.mean(axis=0)
-    if acc.min() >= 0 and means.min() > 0.6 * means.max():
-        raise StepbenchError(
-            f"all three axes lie near {means.mean():.4g}, as readings with an offset do. Subtract it. "
-            f"If there is none: {_UNITS_CURE}"
-        )
+    # Beyond 2 g, a movement in g with gravity is like one in m/s² without it.
+    for units, most_g in () if _are_whole(acc) else (("m/s2", 7.0), ("g", 2.0)):
+        if seconds.has_gravity_under_movement(UNITS_PER_G[units], most_g):
+            warnings.append(f"the sensor never rests, so its units are not sure; {units} fits. See --units.")
+            return units
+    if level is None:
+        return None
     if level < 16:
         raise StepbenchError(f"gravity measures {level:.3g} in it, which fits no usual units. {_UNITS_CURE}")
-    per_g = _counts_per_g(_seconds(acc, rate_hz), level)
+    per_g = _usual_counts_per_g(seconds, level) or float(f"{level:.3g}")
     found = "mg" if per_g == 1000 else per_g
     warnings.append(f"gravity measures {level:.5g}, so the values were read as {_name(found)}. See --units.")
     return found
 
 
-def _counts_per_g(windows: Floats, level: float) -> float:
-    """A usual scale, if calibration and movement can explain the difference; otherwise as measured."""
-    movements = np.sqrt(windows.var(axis=1).sum(axis=1)) / level
-    movement = float(np.median(movements))
-    if (is_resting := movements < _RESTING_SHARE).sum() >= 2:
-        level, movement = float(np.median(np.linalg.norm(windows[is_resting].mean(axis=1), axis=1))), 0.0
+def _are_whole(values: Floats) -> bool:
+    return not (values[:10_000] % 1).any()
+
+
+def _usual_counts_per_g(seconds: Seconds, level: float) -> float | None:
+    """A usual scale, if calibration and movement can explain the difference from it."""
+    movement = 0.0 if seconds.resting_level else float(np.median(seconds.movements)) / level
     # A swinging limb adds a steady centripetal part: up to 0.4 g in the public datasets' walks.
     lowest, highest = level / (1.06 + 0.8 * movement), level * (1.06 + 0.2 * movement)
     # In running it turns so far within a second that the mean shrinks instead.
     usual = 2.0 ** round(math.log2(level / np.interp(movement, [0, 0.4, 0.8, 1.2], [1, 1.1, 1.1, 0.85])))
     # 1024 counts per g lie within a sensor's calibration error of mg, which is the more common.
     usual = 1000.0 if usual == 1024 else usual
-    return usual if lowest < usual < highest else float(f"{level:.3g}")
+    return usual if lowest < usual < highest else None
 
 
-def guess_gyro_units(gyro: Floats, acc_g: Floats, warnings: list[str]) -> str:
+def _find_zero(acc: Floats, rate_hz: float, options: Options, stated: Stated, warnings: list[str]) -> Zero:
+    if options.offset or stated.offset:
+        return Zero(options.offset or (stated.offset or 0.0,))
+    if stated.is_exact or acc.min() < 0:
+        return Zero()
+    middle = _SIXTEEN_BITS / 2
+    if 1.5 * middle < acc.max() < _SIXTEEN_BITS and np.median(np.abs(acc - middle)) > 0.6 * middle:
+        warnings.append("its values near 65535 were read as the negative numbers of a 16-bit sensor.")
+        return Zero(is_twos_complement=True)
+    seconds, means = Seconds(acc, rate_hz), acc.mean(axis=0)
+    level, balance = seconds.level or 0.0, means.min() / (means.max() or 1)
+    if (
+        options.units
+        or level < 16
+        or balance < 0.2
+        or (stated.units and not _contradicts(seconds, stated.units, None))
+    ):
+        return Zero()
+    if offset := seconds.offset():
+        warnings.append(
+            f"its values are unsigned, and its resting positions put 0 g at {offset:.0f}. See --offset."
+        )
+        return Zero((round(offset),))
+    if balance < 0.6 and _usual_counts_per_g(seconds, level):
+        return Zero()
+    raise StepbenchError(
+        f"its values are never negative, and lie near {_listed(tuple(means.round()))}, as readings with an "
+        "offset do. Give the value at 0 g with --offset. If there is none, give --offset 0 or --units."
+    )
+
+
+def _warn_of_odd_values(acc: Floats, seconds: Seconds, per_g: float, warnings: list[str]) -> None:
+    if seconds.is_gravity_alone:
+        warnings.append("its magnitude never changes, so it may be a phone's estimate of gravity alone.")
+    limit = float(np.abs(acc).max())
+    is_full_scale = any(0.97 < limit / per_g / range_g < 1.01 for range_g in (2, 4, 8, 16))
+    if is_full_scale and (np.abs(np.diff(acc, axis=0)) > 1.7 * limit).sum() > len(acc) / 500:
+        warnings.append(f"its values jump between the ends of ±{limit / per_g:.0f} g, as if they wrap round.")
+
+
+def guess_gyro_units(gyro: Floats, acc_g: Floats, scale: Scale, warnings: list[str]) -> str | None:
     """No limb turns at 35 rad/s, and none that is shaken stays under 12 °/s."""
+    if scale.is_raw and _are_whole(gyro):
+        warnings.append("the gyroscope is in raw counts, and was left out. To use it, give --gyro-units.")
+        return None
     fastest = float(np.quantile(np.abs(gyro), 0.999))
     if 35 < fastest < 4000:
         return "deg/s"

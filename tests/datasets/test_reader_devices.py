@@ -6,7 +6,7 @@ import pytest
 from stepbench.datasets import StepbenchError
 from stepbench.datasets.reader import SignalFile
 
-from signal_files import G, assert_is, read, stamps, table, walk, warned
+from signal_files import G, assert_is, read, stamps, table, walk, warned, write
 
 TIME_S, ACC_G = walk()
 LINEAR_G = ACC_G - ACC_G.mean(axis=0)
@@ -82,7 +82,8 @@ def test_phyphox(tmp_path, pattern, separator, decimal, has_gravity):
 @pytest.mark.parametrize("has_gravity", [True, False])
 def test_sensor_logger(tmp_path, header, has_gravity):
     acc_g = ACC_G if has_gravity else LINEAR_G
-    reading = read(tmp_path, table(header, EPOCH_NS, TIME_S, acc_g[:, ::-1] * G))
+    name = "signal.csv" if has_gravity else "Accelerometer.csv"
+    reading = SignalFile(write(tmp_path, table(header, EPOCH_NS, TIME_S, acc_g[:, ::-1] * G), name)).read()
     assert_is(reading, acc_g)
     assert reading.trace.has_gravity == has_gravity
 

@@ -6,6 +6,7 @@ import pytest
 from stepbench.datasets import StepbenchError
 from stepbench.datasets.reader import read_signal
 from stepbench.datasets.reader.options import Options
+from stepbench.datasets.reader.stream import Stated
 from stepbench.datasets.reader.units import find_scale
 
 from signal_files import G, assert_is, read, stamps, table, walk, warned, write
@@ -216,10 +217,10 @@ def test_gravity_is_found_in_real_movement_and_not_once_it_is_filtered_out(real_
 
     for recording in real_dataset("wisdm").recordings():
         segment = max(recording.trace.segments, key=lambda segment: len(segment.values))
-        scale = find_scale(segment.values * G, segment.rate_hz, Options(), None, [])
+        scale = find_scale(segment.values * G, segment.rate_hz, Options(), Stated(), [])
         assert (scale.units, scale.has_gravity) == ("m/s2", True), recording.name
         linear = sosfiltfilt(butter(2, 0.3, "high", fs=segment.rate_hz, output="sos"), segment.values, axis=0)
-        scale = find_scale(linear * G, segment.rate_hz, Options(), "m/s2", [])
+        scale = find_scale(linear * G, segment.rate_hz, Options(), Stated(units="m/s2"), [])
         assert (scale.units, scale.has_gravity) == ("m/s2", False), recording.name
 
 

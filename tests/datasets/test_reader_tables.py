@@ -10,8 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stepbench.datasets import StepbenchError
-from stepbench.datasets.reader import SignalFile, source, workbooks
-from stepbench.datasets.reader.numbers import parse_number
+from stepbench.datasets.reader import SignalFile, source
+from stepbench.datasets.reader.tables import workbooks
+from stepbench.datasets.reader.tables.numbers import parse_number
 
 from signal_files import G, as_cells, assert_is, read, stamps, table, walk, warned, write
 
@@ -185,14 +186,14 @@ def test_numbers(text, decimal, number):
         (b"1," * 600_000, "line is longer than 1 MiB"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-40], "cut short"),
         (b"PAR1 and no more", "Parquet file cannot be read"),
-        (b"PK\x03\x04 and no more", "no readable xlsx"),
+        (b"PK\x03\x04 and no more", "damaged or cut short"),
         (CLEAN.replace(".", ","), "header has 4 columns"),
         ("\n".join(ROWS).replace(".", ","), "export it with semicolons"),
         (table("time,pulse,oxygen,warmth", TIME_S, ACC_G + np.array([70, 98, 36])), "neither the names nor"),
         (table("time,x,y,z", TIME_S + np.arange(500) // 20 * 9, ACC_G), "pieces of under a second"),
         (table("time,gyro_x,gyro_y,gyro_z", TIME_S, ACC_G), "another sensor"),
         (table("time,a,b,c,d", TIME_S, ACC_G, ACC_G[:, 0]), "--columns"),
-        (table("time,sensor,x,y,z", TIME_S, ["ACC", "GYRO"] * 250, ACC_G), "alternate"),
+        (table("time,sensor,x,y,z", TIME_S, ["hip", "wrist"] * 250, ACC_G), "alternate"),
     ],
     ids=lambda value: repr(value[:16]),
 )

@@ -1,56 +1,36 @@
 """Blocks of text as numbers: quickly where a block is regular, cell by cell where it is not."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from .._support.arrays import Bools, Floats, Ints
-from .._support.errors import StepbenchError
+from ..._support.arrays import Floats
+from ..._support.errors import StepbenchError
+from ..stream import Samples
 from .columns import Columns
 from .dates import StampParser
 from .dialect import filled_width, is_blank_or_comment
 from .layout import Layout
 from .numbers import is_missing, parse_list, parse_number
-from .source import decode
+from .table import Table
+from .text import decode
 
 _MAX_UNREADABLE_SHARE = 0.2
-
-
-@dataclass(frozen=True, eq=False)
-class Samples:
-    """One row for each sample, with NaN for what is missing. Packed samples repeat their row's stamp."""
-
-    time: Floats
-    values: Floats
-    annotation: Floats
-
-    def __len__(self) -> int:
-        return len(self.time)
-
-    def __getitem__(self, rows: slice | Bools | Ints) -> "Samples":
-        return Samples(self.time[rows], self.values[rows], self.annotation[rows])
-
-    @classmethod
-    def joined(cls, parts: Sequence["Samples"]) -> "Samples":
-        if len(parts) == 1:
-            return parts[0]
-        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in vars(parts[0])))
 
 
 class RowParser:
     """Parses the blocks of one file in order, and remembers the first row that it could not read."""
 
-    def __init__(self, layout: Layout, columns: Columns, date_order: str | None, first_line: int) -> None:
-        self._layout, self._columns = layout, columns
-        self._sensors = (*columns.acc, *columns.gyro)
+    def __init__(
+        self, table: Table, layout: Layout, columns: Columns, stamps: StampParser, first_line: int
+    ) -> None:
+        self._label, self._notes = table.label, table.notes
+        self._layout, self._columns, self._stamps = layout, columns, stamps
+        self._sensors = columns.sensors
         self._lines_before = first_line
         self._rows = self._unreadable = 0
-        self.stamps = StampParser(date_order)
-        self.first_fault: str | None = None
 
     def parse(self, block: bytes) -> Samples:
         block = self._layout.dialect.prepared(block)
@@ -62,7 +42,7 @@ class RowParser:
         self._rows += lines
         if self._unreadable > max(2, _MAX_UNREADABLE_SHARE * self._rows):
             raise StepbenchError(
-                f"{self._unreadable:,} of {self._rows:,} rows cannot be read ({self.first_fault}). "
+                f"{self._unreadable:,} of {self._rows:,} rows cannot be read ({self._notes.first_fault}). "
                 "Check --columns, --time-column, --separator and --decimal."
             )
         return samples
@@ -95,13 +75,13 @@ class RowParser:
             values[:, place] = table[str(column)].to_numpy()
         time: Floats = np.zeros(len(table))
         if columns.time_is_text:
-            time = self.stamps.seconds(table[str(columns.time)])
+            time = self._stamps.seconds(table[str(columns.time)])
             if np.isnan(time).any():
                 return None
         elif columns.time is not None:
             time = table[str(columns.time)].to_numpy()
         if columns.annotation is None:
-            return Samples(time, values, np.zeros(len(table), np.float32))
+            return Samples.of(time, values)
         return Samples(time, values, table[str(columns.annotation)].to_numpy())
 
     def _has_empty_rows(self, block: bytes) -> bool:
@@ -116,9 +96,7 @@ class RowParser:
             if not is_blank_or_comment(cells)
         ]
         if not records:
-            return Samples(
-                np.empty(0), np.empty((0, len(self._sensors)), np.float32), np.empty(0, np.float32)
-            )
+            return Samples.of(np.empty(0), np.empty((0, len(self._sensors)), np.float32))
         faults: dict[int, str] = {}
 
         def numbers(column: int, decimal: str) -> Floats:
@@ -128,12 +106,12 @@ class RowParser:
             for row in np.flatnonzero(np.isnan(parsed)):
                 line, cells = records[row]
                 if not is_missing(cells[column]):
-                    faults.setdefault(line, f"{self._layout.label(column)} is {cells[column][:40]!r}")
+                    faults.setdefault(line, f"{self._label(column)} is {cells[column][:40]!r}")
 
         time: Floats = np.zeros(len(records))
         if columns.time is not None:
             if columns.time_is_text:
-                time = self.stamps.seconds(
+                time = self._stamps.seconds(
                     pa.array([cells[columns.time] for _, cells in records], pa.string())
                 )
             else:
@@ -152,8 +130,8 @@ class RowParser:
                 faults[line] = f"it has {filled_width(cells)} cells, not {size}"
                 values[stop - count : stop] = math.nan
         self._unreadable += len(faults)
-        if faults and not self.first_fault:
-            self.first_fault = f"line {self._lines_before + min(faults) + 1}: {faults[min(faults)]}"
+        if faults and not self._notes.first_fault:
+            self._notes.first_fault = f"line {self._lines_before + min(faults) + 1}: {faults[min(faults)]}"
         marks = np.zeros(len(values)) if columns.annotation is None else numbers(columns.annotation, ".")
         with np.errstate(over="ignore"):
             return Samples(np.repeat(time, counts), values.astype(np.float32), marks.astype(np.float32))

@@ -4,18 +4,19 @@ import re
 import unicodedata
 from collections.abc import Collection, Sequence
 
-from .options import standard_spelling
+from ..options import standard_spelling
 
 MAX_COLUMNS = 300
 """Inference looks no further to the right."""
 
 _KINDS = {
     "other": r"(?:mag|magn|magnet\w*|m|b|orient\w*|euler|angle|quat\w*|q|pos|position|vel|velocity|gps|"
-    r"compass|grav|gravity|bias|offset|std|sd|var|min|max|counts? per|μt|ut|vector)",
-    "gyro": r"(?:gyr\w*|w|ω|omega|angular|rotation|rot|rad|deg|dps)",
+    r"compass|bias|offset|std|sd|var|min|max|counts? per|μt|ut|vector)",
+    "gravity": r"(?:grav|gravity)",
+    "gyro": r"(?:gyr\w*|gy|w|ω|omega|angular|rotation|rot|rad|deg|dps)",
     "linear": r"(?:lin|linear\w*|user\w*|body|free\w*|dynamic)",
     "total": r"(?:gf|gforce|total\w*|including)",
-    "acc": r"(?:a|acc\w*|acel\w*|beschleunigung|ускорение|加速度)",
+    "acc": r"(?:a|ac|acc\w*|acel\w*|beschleunigung|ускорение|加速度)",
 }
 _TIME_WORDS = re.compile(
     r"t|ts|\w*time(?:stamps?)?s?|stamp|epoch|unix|utc|elapsed|seconds?|secs?|millis\w*|micros|nanos\w*|"
@@ -59,12 +60,24 @@ def _axis_and_group(name: str) -> tuple[str, tuple[str, ...]] | None:
 
 def _kind(group: Sequence[str]) -> str | None:
     # "m" in m/s² is no magnetometer.
-    text = re.sub(r"\bm s(ec)?\b", "", " ".join(group)).replace("including gravity", "total")
+    text = re.sub(r"\bm s(ec)?\b", "", " ".join(group))
+    text = re.sub(r"\b(including|with) gravity", "total", text)
+    text = re.sub(r"\b(excluding|without|no) g(ravity)?\b", "linear", text)
     return next((kind for kind, pattern in _KINDS.items() if re.search(rf"\b{pattern}\b", text)), None)
 
 
+def sensor_in(name: str) -> str | None:
+    """What a name says of its sensor: one of the keys of `_KINDS`, or None."""
+    found = _axis_and_group(name)
+    return _kind(found[1] if found else words(name))
+
+
+def names_a_sensor(names: Sequence[str]) -> bool:
+    return any(find_axes(names, sensor) for sensor in ("acc", "gyro", "gravity", "other"))
+
+
 def find_axes(names: Sequence[str], sensor: str) -> list[tuple[int, ...]]:
-    """The x, y, z columns that best fit `sensor` ("acc", "gyro" or "other"); several if they tie."""
+    """The x, y, z columns that best fit "acc", "gyro", "gravity" or "other"; several if they tie."""
     groups: dict[tuple[tuple[str, ...], int], dict[str, int]] = {}
     for column, name in enumerate(names[:MAX_COLUMNS]):
         if len(name) < 100 and (found := _axis_and_group(name)):

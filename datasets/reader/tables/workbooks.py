@@ -1,4 +1,4 @@
-"""Parquet files and xlsx workbooks as CSV, so that one reader judges every table."""
+"""A sheet of an xlsx workbook as CSV. Like text, it may mix titles, names and numbers in one column."""
 
 import csv
 import io
@@ -8,52 +8,21 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import closing
 from datetime import datetime, timedelta
-from pathlib import Path
 from typing import Any
 
-from .._support.errors import StepbenchError
+from ..._support.errors import StepbenchError
+from ..source import Source
+from .names import find_axes, plain_name
 
 MAX_XLSX_BYTES = 1 << 30
-MAX_PARQUET_ROWS = 400_000_000
 
 
-def parquet_as_csv(path: Path) -> Iterator[bytes]:
-    import pyarrow as pa
-    from pyarrow import csv as arrow_csv
-    from pyarrow import parquet
-
-    try:
-        with parquet.ParquetFile(path) as file:
-            if file.metadata.num_rows > MAX_PARQUET_ROWS:
-                raise StepbenchError(f"it has more than the limit of {MAX_PARQUET_ROWS:,} rows. Split it.")
-            for number, batch in enumerate(file.iter_batches(batch_size=32_768)):
-                columns = dict(map(_writable, batch.schema.names, batch.columns))
-                text = io.BytesIO()
-                arrow_csv.write_csv(
-                    pa.table(columns), text, arrow_csv.WriteOptions(include_header=not number)
-                )
-                yield text.getvalue()
-    except (pa.ArrowException, OSError) as error:
-        raise StepbenchError(f"the Parquet file cannot be read ({error}). Export it again.") from None
+def is_workbook(source: Source) -> bool:
+    return source.member("xl") is not None and bool(source.start)
 
 
-def _writable(name: str, column: Any) -> tuple[str, Any]:
-    import pyarrow as pa
-
-    # This is how pandas stores an unnamed index, which is the clock if it holds times.
-    if name == "__index_level_0__" and pa.types.is_temporal(column.type):
-        name = "index time"
-    if pa.types.is_duration(column.type):
-        return f"{name} ({column.type.unit})", column.cast(pa.int64())
-    if pa.types.is_timestamp(column.type):
-        return name, column.cast(pa.timestamp(column.type.unit))
-    if pa.types.is_nested(column.type) or pa.types.is_binary(column.type):
-        return name, pa.array(["" if cell is None else str(cell) for cell in column.to_pylist()])
-    return name, column
-
-
-def xlsx_as_csv(path: Path, sheet: str | None) -> Iterator[bytes]:
-    rows = _xlsx_rows(path, sheet)
+def xlsx_as_csv(source: Source, sheet: str | None) -> Iterator[bytes]:
+    rows = _xlsx_rows(source, sheet)
     while True:
         try:
             with warnings.catch_warnings(action="ignore"):
@@ -61,9 +30,7 @@ def xlsx_as_csv(path: Path, sheet: str | None) -> Iterator[bytes]:
         except StepbenchError:
             raise
         except Exception as error:  # openpyxl lets the errors of zipfile and of XML parsers through.
-            raise StepbenchError(
-                f"it is a zip archive, but no readable xlsx workbook ({error}). Unpack it, or save it as CSV."
-            ) from None
+            raise StepbenchError(f"the xlsx workbook cannot be read ({error}). Save it as CSV.") from None
         if not some:
             return
         text = io.StringIO()
@@ -71,8 +38,8 @@ def xlsx_as_csv(path: Path, sheet: str | None) -> Iterator[bytes]:
         yield text.getvalue().encode(errors="replace")
 
 
-def _xlsx_rows(path: Path, name: str | None) -> Iterator[list[object]]:
-    with zipfile.ZipFile(path) as archive:
+def _xlsx_rows(source: Source, name: str | None) -> Iterator[list[object]]:
+    with source.open() as file, zipfile.ZipFile(file) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_XLSX_BYTES:
             raise StepbenchError(
                 f"it expands past the limit of {MAX_XLSX_BYTES >> 30} GiB for xlsx. Use CSV."
@@ -80,7 +47,7 @@ def _xlsx_rows(path: Path, name: str | None) -> Iterator[list[object]]:
     import openpyxl
 
     with (
-        path.open("rb") as file,
+        source.open() as file,
         closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book,
     ):
         sheets: dict[str, Any] = {sheet.title: sheet for sheet in book.worksheets}
@@ -93,8 +60,6 @@ def _xlsx_rows(path: Path, name: str | None) -> Iterator[list[object]]:
 
 def _choose_sheet(sheets: dict[str, Any], name: str | None) -> Any:
     """The named sheet, or the only one whose top looks like a signal or a manifest."""
-    from .names import find_axes, plain_name
-
     if name is not None:
         for title, sheet in sheets.items():
             if title.casefold() == name.casefold():

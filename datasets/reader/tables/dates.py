@@ -1,4 +1,4 @@
-"""Dates and times of day as seconds. Only their differences mean anything."""
+"""Dates and times of day as seconds, and where those lie in the calendar."""
 
 import math
 import re
@@ -11,14 +11,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .._support.arrays import Floats
-from .._support.errors import StepbenchError
+from ..._support.arrays import Floats
+from ..._support.errors import StepbenchError
+from ..wall_clock import DAY_S, Anchor
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE_AND_HOUR = re.compile(r"\s*(?:(.*?)[\sT_,]+)?(\d{1,3})")
 _SECONDS = re.compile(
-    r"(\d\d?)(?:[.,](\d+)|:(\d{1,3}))?\s*([ap]m)?\s*(?:z|utc|gmt|[a-z]{1,3}t)?\s*(?:([-+])(\d\d?):?(\d\d)?)?\s*"
+    r"(\d\d?)(?:[.,](\d+)|:(\d{1,3}))?\s*([ap]m)?\s*(?:z|utc|gmt|[a-z]{1,3}t)?\s*(?:[-+]\d\d?:?(?:\d\d)?)?\s*"
 )
+_ZONE = re.compile(r":[\d.,:]+\s*(?:[ap]m)?\s*(z|utc|gmt)?[a-z]{0,4}\s*(?:([-+])(\d\d?):?(\d\d)?)?\s*$")
 _EPOCH = date(1970, 1, 1)
 
 
@@ -32,15 +34,49 @@ class StampParser:
     def __init__(self, order: str | None) -> None:
         self.order = order
         self._first_date: tuple[int, int, int] | None = None
+        self._has_dates = self._has_points = False
+        self._anchors: list[Anchor] = []
 
     def seconds(self, stamps: Any) -> Floats:
-        """Seconds for an Arrow array of text; NaN where it is no stamp."""
+        """Seconds for an Arrow array of stamps or of text; NaN where it is no stamp."""
         stamps = stamps.combine_chunks() if isinstance(stamps, pa.ChunkedArray) else stamps
+        if pa.types.is_timestamp(stamps.type):
+            self._has_dates, self._anchors = True, [Anchor(0, 0, 0 if stamps.type.tz else None)]
+            per_second = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[stamps.type.unit]
+            return np.asarray(np.asarray(stamps.cast(pa.int64())) / per_second)
+        time_s = self._from_text(stamps.fill_null(""))
+        self._note_zones(stamps, time_s)
+        return time_s
+
+    def anchors(self) -> list[Anchor]:
+        """Where the seconds so far lie in the calendar. Times of day alone lie nowhere."""
+        first_day = 0
+        if self._first_date:
+            # Only dates with the day first are written with points.
+            order = self.order or ("dmy" if self._has_points or len(set(self._first_date[:2])) == 1 else None)
+            if order is None:
+                raise StepbenchError("the day or the month may come first (see --date-order)")
+            first_day = (_as_date(self._first_date, order) - _EPOCH).days
+        anchors = [anchor._replace(local_s=anchor.local_s + first_day * DAY_S) for anchor in self._anchors]
+        return anchors if self._has_dates else []
+
+    def _note_zones(self, stamps: Any, time_s: Floats) -> None:
+        rows = np.flatnonzero(np.isfinite(time_s))
+        if len(rows) and len({_utc_offset_s(stamps[row].as_py()) for row in rows[[0, -1]]}) == 1:
+            rows = rows[:1]
+        for stamp_s, text in zip(time_s[rows], stamps.take(rows).to_pylist(), strict=True):
+            offset_s = _utc_offset_s(text)
+            if not self._anchors or offset_s != self._anchors[-1].utc_offset_s:
+                self._anchors.append(Anchor(stamp_s, stamp_s + (offset_s or 0), offset_s))
+
+    def _from_text(self, stamps: Any) -> Floats:
         for zone in (None, "UTC"):
             try:
                 # A cast that fails is slow, so try it on a few first.
                 stamps[:8].cast(pa.timestamp("ns", zone))
-                return np.asarray(np.asarray(stamps.cast(pa.timestamp("ns", zone)).cast(pa.int64())) / 1e9)
+                time_ns = np.asarray(stamps.cast(pa.timestamp("ns", zone)).cast(pa.int64()))
+                self._has_dates |= len(stamps) > 0
+                return np.asarray(time_ns / 1e9)
             except pa.ArrowInvalid:
                 continue
         parts = pc.split_pattern(stamps, ":", max_splits=2)
@@ -65,13 +101,18 @@ class StampParser:
 
     def _day(self, text: str) -> int:
         numbers = re.findall(r"\d+", text)
-        if months := [number for number, name in enumerate(_MONTHS, 1) if name in text.lower()]:
+        if re.fullmatch(r"\d+ days?", text):
+            return int(numbers[0])
+        day = self._day_of_date(text, numbers)
+        self._has_dates, self._has_points = True, "." in text
+        return day
+
+    def _day_of_date(self, text: str, numbers: list[str]) -> int:
+        if months := [number for number, name in enumerate(MONTHS, 1) if name in text.lower()]:
             day, year = numbers[::-1] if len(numbers[0] if numbers else "") == 4 else numbers
             return (date(_full_year(int(year)), months[0], int(day)) - _EPOCH).days
         if len(numbers) == 1 and len(numbers[0]) == 8:
             return (date.fromisoformat(numbers[0]) - _EPOCH).days
-        if re.fullmatch(r"\d+ days?", text):
-            return int(numbers[0])
         first, second, third = map(int, numbers)
         if len(numbers[0]) == 4:
             return (date(first, second, third) - _EPOCH).days
@@ -118,13 +159,20 @@ def _completed(stamp: str) -> str:
     return re.sub(r":\d+", r"\g<0>:00", stamp)
 
 
+def _utc_offset_s(stamp: str) -> float | None:
+    if not (found := _ZONE.search(stamp.lower())) or not any(found.groups()):
+        return None
+    _, sign, hours, minutes = found.groups()
+    return (int(hours or 0) * 60 + int(minutes or 0)) * (-60 if sign == "-" else 60)
+
+
 @lru_cache(maxsize=1 << 16)
 def _second_and_half_days(text: str) -> tuple[float, float]:
     """The seconds less the zone's offset; and 0 for AM, 1 for PM, NaN for a 24-hour clock."""
     if not (found := _SECONDS.fullmatch(text.lower())):
         return math.nan, math.nan
-    whole, fraction, milliseconds, half, sign, zone_hours, zone_minutes = found.groups()
-    offset_s = (int(zone_hours or 0) * 60 + int(zone_minutes or 0)) * (-60 if sign == "-" else 60)
+    whole, fraction, milliseconds, half = found.groups()
+    offset_s = _utc_offset_s(f":{text}") or 0
     second = float(f"{whole}.{fraction or 0}") + int(milliseconds or 0) / 1000 - offset_s
     return second, {"am": 0.0, "pm": 1.0}.get(half, math.nan)
 

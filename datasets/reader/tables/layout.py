@@ -4,12 +4,12 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from .._support.errors import StepbenchError
+from ..._support.errors import StepbenchError
+from ..options import DPS_PER, SECONDS_PER, SEPARATORS, UNITS_PER_G, Options, standard_spelling
 from .dialect import Dialect, filled_width, has_bare_lists, is_blank_or_comment
-from .names import MAX_COLUMNS, find_axes, plain_name
-from .numbers import is_missing, is_packed, parse_number
-from .options import DPS_PER, SECONDS_PER, SEPARATORS, UNITS_PER_G, Options, standard_spelling
-from .source import decode
+from .names import MAX_COLUMNS, find_axes, names_a_sensor, plain_name
+from .numbers import is_packed, parse_number
+from .text import decode
 
 SAMPLE_LINES = 600
 _SAMPLE_BYTES = 1 << 18
@@ -27,13 +27,6 @@ class Layout:
     width: int
     """The usual number of cells in a row as it is written."""
 
-    def column(self, index: int) -> list[str]:
-        return [row[index] for row in self.rows if not is_missing(row[index])]
-
-    def label(self, index: int) -> str:
-        name = self.names[index] if self.names else ""
-        return " ".join(name.split()) or f"column {index + 1}"
-
 
 def find_layout(block: bytes, options: Options) -> Layout:
     """The layout of a file that starts with `block`, after any rows that the options skip."""
@@ -41,11 +34,13 @@ def find_layout(block: bytes, options: Options) -> Layout:
     sample = b"\n".join(lines[:SAMPLE_LINES])
     if not sample.strip():
         raise StepbenchError("the file is empty." if not block.strip() else _NO_TABLE)
+    if b"\n" not in sample.strip() and len(re.findall(rb"[\d.]+", sample)) > MAX_COLUMNS:
+        raise StepbenchError("all its numbers stand on one line. Save it with one sample in each line.")
     separators = [options.separator] if options.separator else SEPARATORS.values()
     tables = []
     for separator in separators:
         dialect = Dialect(separator, has_bare_lists(sample))
-        tables.append(_Table(dialect, dialect.records(decode(dialect.prepared(sample))), decode(sample)))
+        tables.append(_Split(dialect, dialect.records(decode(dialect.prepared(sample))), decode(sample)))
         if layout := tables[-1].under_known_header(options):
             return layout
     for table in tables:
@@ -55,6 +50,11 @@ def find_layout(block: bytes, options: Options) -> Layout:
         raise StepbenchError(
             "it has a header, but no rows with three numbers under it. "
             "If there are some, check --separator and --decimal."
+        )
+    if any(table.has_few_numbers() for table in tables):
+        raise StepbenchError(
+            "its rows hold fewer than three numbers. Counting needs all three axes, not one or their "
+            "magnitude. If they are there, check --separator."
         )
     raise StepbenchError(_NO_TABLE)
 
@@ -71,7 +71,7 @@ def _is_data(cells: list[str]) -> bool:
 
 
 @dataclass(frozen=True)
-class _Table:
+class _Split:
     """The start of a file, split with one of the possible separators."""
 
     dialect: Dialect
@@ -88,11 +88,15 @@ class _Table:
                 return self._layout(header, place)
             if (wanted and wanted <= set(map(plain_name, cells))) or (
                 any(re.search("[xX]", cell) for cell in cells)
-                and any(find_axes(cells, sensor) for sensor in ("acc", "gyro", "other"))
+                and names_a_sensor(cells)
                 and not _is_data(cells)
             ):
                 header = place
         return None
+
+    def has_few_numbers(self) -> bool:
+        with_numbers = sum(any(parse_number(cell) is not None for cell in cells) for _, cells in self.records)
+        return with_numbers > max(5, len(self.records) / 2)
 
     def at_first_numbers(self) -> Layout | None:
         data = [place for place, (_, cells) in enumerate(self.records) if _is_data(cells)]

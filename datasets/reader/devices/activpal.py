@@ -1,0 +1,37 @@
+"""activPAL's export of raw data: the day number of a spreadsheet, and unsigned counts of 8 or 10 bits."""
+
+import numpy as np
+
+from ..._support.errors import StepbenchError
+from ..stream import Stated
+from ..tables.table import Table
+
+_OFFSETS_AND_COUNTS_PER_G = ((128.0, 64.0), (512.0, 128.0))
+
+
+def describe(table: Table) -> Stated | None:
+    if any(name.startswith(("cumulativestepcount", "activity_score")) for name in table.plain_names):
+        raise StepbenchError("it holds activPAL's events, not raw acceleration. Export the raw data.")
+    width, days = len(table.columns), table.columns[0].numbers
+    if width not in (4, 5) or not days or not 36_526 < days[0] < 60_000 or not 0 < np.ptp(days) < 1:
+        return None
+    axes = tuple(range(width - 3, width))
+    counts = np.column_stack([table.columns[place].values for place in axes])
+    counts = counts[np.isfinite(counts).all(axis=1)]
+    if not len(counts) or (counts % 1).any() or counts.min() < 0:
+        return None
+    for offset, per_g in _OFFSETS_AND_COUNTS_PER_G:
+        if (
+            counts.max() < 2 * offset
+            and 0.8 < np.median(np.linalg.norm(counts - offset, axis=1)) / per_g < 1.5
+        ):
+            return Stated(
+                device="activPAL",
+                units=per_g,
+                offset=offset,
+                gravity=True,
+                columns=axes,
+                time_column=0,
+                time_units="days",
+            )
+    return None

@@ -1,0 +1,16 @@
+"""The export of the GENEActiv software: no header, and time, x, y, z, light, button and temperature."""
+
+from ..._support.errors import StepbenchError
+from ..stream import Stated
+from ..tables.table import Table
+
+_EPOCH_COLUMNS = 12
+
+
+def describe(table: Table) -> Stated | None:
+    if "geneactiv" not in table.preamble or len(table.columns) < 4:
+        return None
+    if sum(bool(column.present) for column in table.columns) == _EPOCH_COLUMNS and not table.options.columns:
+        raise StepbenchError("it holds means per epoch, not raw acceleration. Give the .bin file instead.")
+    columns = None if any(table.names) else (1, 2, 3)
+    return Stated(device="GENEActiv", units="g", gravity=True, columns=columns, gyro_columns=())

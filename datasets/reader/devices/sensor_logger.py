@@ -1,0 +1,86 @@
+"""The Sensor Logger app: a file for each sensor, all with the columns `time,seconds_elapsed,z,y,x`.
+
+Only its name says which sensor a file holds. `Accelerometer.csv` has no gravity, which is in `Gravity.csv`.
+"""
+
+import csv
+import re
+from dataclasses import replace
+from datetime import tzinfo
+from zoneinfo import ZoneInfo
+
+from ..._support.errors import StepbenchError
+from ..joining import with_other_sensors
+from ..options import Options
+from ..source import Source
+from ..stream import Stated, Stream
+from ..tables.names import find_axes, sensor_in
+from ..tables.reading import read_table
+from ..tables.table import Table
+
+_PHONE = ("TotalAcceleration.csv", "Accelerometer.csv", "AccelerometerUncalibrated.csv")
+_WATCH = ("WristMotion.csv", "WatchTotalAcceleration.csv", "WatchAccelerometer.csv")
+_OTHER_SENSORS = {
+    "gyroscope": "a gyroscope's rates", "gravity": "gravity alone", "magnetometer": "a magnetic field",
+    "orientation": "angles",
+}  # fmt: skip
+
+
+def _has_rows(file: Source | None) -> bool:
+    return file is not None and bool(re.search(rb"seconds_elapsed.*\s+\S", file.start.replace(b"\0", b"")))
+
+
+def is_export(folder: Source) -> bool:
+    return any(_has_rows(folder.member(name)) for name in (*_PHONE, *_WATCH, "Gyroscope.csv", "Gravity.csv"))
+
+
+def read(source: Source, options: Options) -> Stream | None:
+    if source.name in (*_PHONE, *_WATCH) and _has_rows(source):
+        return _with_the_others(source, options)
+    if not is_export(source):
+        return None
+    files = [file for file in map(source.member, (*_PHONE, *_WATCH)) if file and _has_rows(file)]
+    if not files:
+        raise StepbenchError(
+            "this Sensor Logger export holds no acceleration. Record with the accelerometer on."
+        )
+    stream = _with_the_others(files[0], options)
+    if files[0].name in _PHONE and (watch := [file.name for file in files if file.name in _WATCH]):
+        stream.notes.warnings.append(f"the phone's acceleration was read. For the watch's, give {watch[0]}.")
+    return replace(stream, format=f"{files[0].name}, {stream.format}")
+
+
+def _with_the_others(file: Source, options: Options) -> Stream:
+    stream, device = read_table(file, options), "Watch" if file.name in _WATCH else ""
+    gravity = file.beside(f"{device}Gravity.csv") if file.name == f"{device}Accelerometer.csv" else None
+    gyro = file.beside(f"{device}Gyroscope.csv")
+    stream = with_other_sensors(stream, options, gravity, gyro if _has_rows(gyro) else None)
+    return replace(stream, stated=replace(stream.stated, zone=_zone(file.beside("Metadata.csv"))))
+
+
+def _zone(metadata: Source | None) -> tzinfo | None:
+    lines = metadata.start.decode(errors="replace").splitlines() if metadata else []
+    try:
+        return ZoneInfo(next(csv.DictReader(lines))["recording timezone"])
+    except (StopIteration, KeyError, TypeError, ValueError, OSError, csv.Error):
+        return None
+
+
+def describe(table: Table) -> Stated | None:
+    axes = next(iter(find_axes(table.names, "acc")), None)
+    # Users rename the columns, but the nanoseconds and the reversed axes remain.
+    has_epoch_ns = any(1e18 < number < 2e18 for column in table.columns[:2] for number in column.numbers[:1])
+    if not axes or not ("seconds_elapsed" in table.plain_names or (has_epoch_ns and axes[0] == axes[2] + 2)):
+        return None
+    sensor = table.stem.removeprefix("watch").removesuffix("uncalibrated")
+    if sensor in _OTHER_SENSORS and not table.options.columns:
+        raise StepbenchError(
+            f"it is Sensor Logger's {sensor} file, which holds {_OTHER_SENSORS[sensor]}. "
+            "Give Accelerometer.csv, TotalAcceleration.csv, or the whole export."
+        )
+    # On iOS the uncalibrated acceleration is in g, unless a setting says otherwise.
+    is_in_m_s2 = "uncalibrated" not in table.stem and (
+        "accel" in table.stem or sensor_in(table.names[axes[0]])
+    )
+    gravity = {"accelerometer": False, "totalacceleration": True}.get(table.stem.removeprefix("watch"))
+    return Stated(device="Sensor Logger", units="m/s2" if is_in_m_s2 else None, gravity=gravity)

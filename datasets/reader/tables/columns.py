@@ -1,0 +1,238 @@
+"""Which columns hold the time, the acceleration and the gyroscope."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TypeAlias
+
+import numpy as np
+
+from ..._support.errors import StepbenchError
+from ..options import flag
+from ..stream import Samples, Stated
+from .dates import StampParser
+from .names import MAX_COLUMNS, find_axes, is_time_name, names_a_sensor, plain_name, sensor_in
+from .numbers import could_be_thousands, decimal_mark
+from .table import Column, Table, mostly
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Places in a row, counted from 0."""
+
+    acc: tuple[int, ...]
+    gyro: tuple[int, ...]
+    gravity: tuple[int, ...]
+    """Gravity that was taken out of the acceleration and stored apart."""
+    time: int | None
+    annotation: int | None
+    time_is_text: bool
+    packed: bool
+    decimal: str
+    time_decimal: str
+    is_guess: bool
+    """Whether the axes were picked by position although other choices were possible."""
+
+    @property
+    def sensors(self) -> tuple[int, ...]:
+        return (*self.acc, *self.gyro, *self.gravity)
+
+
+Rows: TypeAlias = Callable[[Columns, StampParser], Iterator[Samples]]
+"""Reads the chosen columns of a table, from its first row to its last."""
+
+
+def find_columns(table: Table, stated: Stated) -> Columns:
+    names, options, warnings = table.names, table.options, table.notes.warnings
+    _refuse_mixed_sources(table)
+    acc = (
+        _named(table, "columns", options.columns) if options.columns else stated.columns or _one_sensor(table)
+    )
+    time = _time_column(table, stated, acc)
+    gyro = next(iter(find_axes(names, "gyro")), ())
+    is_found = time != stated.time_column and not options.time_column
+    if time is not None and is_found and _is_doubtful(table.columns[time]):
+        warnings.append(
+            f"{table.label(time)} keeps rising, so it was taken as the time. "
+            "If it is not, give --time-column none and --rate."
+        )
+    doubts: list[str] = []
+    if not acc:
+        acc, gyro = _by_position(table, time, doubts)
+    warnings += doubts
+    if options.gyro_columns is not None:
+        gyro = _named(table, "gyro_columns", options.gyro_columns)
+    elif stated.gyro_columns is not None:
+        gyro = () if options.columns else stated.gyro_columns
+    elif set(gyro) & set(acc) or (options.columns and len(find_axes(names, "gyro")) > 1):
+        gyro = ()
+    if len({*acc, *gyro, time}) != len(acc) + len(gyro) + 1:
+        raise StepbenchError("one column has two uses. Check --columns, --gyro-columns and --time-column.")
+    packed = table.columns[acc[0]].is_packed
+    cells = [cell for column in (*acc, *gyro) for cell in table.columns[column].texts[:200]]
+    stamps = [] if time is None else table.columns[time].texts
+    decimal = options.decimal or decimal_mark(cells) or decimal_mark(stamps)
+    if decimal is None:
+        _refuse_doubtful_marks(cells)
+    marks = [place for place, name in enumerate(names) if plain_name(name) == "annotation"]
+    return Columns(
+        acc=acc,
+        gyro=gyro,
+        gravity=() if options.gravity is False else _gravity_apart(table, acc),
+        time=time,
+        annotation=marks[0] if marks and table.columns[marks[0]].numbers and not packed else None,
+        time_is_text=time is not None and table.columns[time].has_stamps,
+        packed=packed,
+        decimal=decimal or ".",
+        time_decimal=options.decimal or decimal_mark(stamps) or decimal or ".",
+        is_guess=bool(doubts),
+    )
+
+
+def _gravity_apart(table: Table, acc: tuple[int, ...]) -> tuple[int, ...]:
+    """The columns of gravity, if the acceleration lacks it. Some apps store it beside one that has it."""
+    found = find_axes(table.names, "gravity")
+    if len(found) != 1 or set(found[0]) & set(acc):
+        return ()
+    rows = np.column_stack([table.columns[column].values for column in (*acc, *found[0])])
+    rows = rows[np.isfinite(rows).all(axis=1) & rows[:, 3:].any(axis=1)]
+    if not len(rows):
+        return ()
+    motion, gravity = rows[:, :3], rows[:, 3:]
+    size = np.linalg.norm(gravity, axis=1)
+    along = abs(float(((motion * gravity).sum(axis=1) / size).mean()))
+    # Acceleration in g with gravity is also small beside gravity in m/s², but points its way.
+    is_across = along < 0.4 * np.linalg.norm(motion, axis=1).mean()
+    return found[0] if along < (0.5 if is_across else 0.05) * size.mean() else ()
+
+
+def _refuse_doubtful_marks(cells: list[str]) -> None:
+    """A point marks decimals, unless it stands among whole numbers, as in 987, 1.013, 1.040."""
+    has_hundreds = any(re.fullmatch(r"-?\d{3}", cell) for cell in cells)
+    for cell in cells:
+        if could_be_thousands(cell) and ("," in cell or has_hundreds):
+            raise StepbenchError(
+                f"the mark in {cell} may stand for decimals or for thousands. "
+                "Say which mark is the decimal one, with --decimal comma or --decimal point."
+            )
+
+
+def _listing(table: Table) -> str:
+    return ", ".join(table.label(column)[:40] for column in range(min(len(table.columns), 30)))
+
+
+def _refuse_mixed_sources(table: Table) -> None:
+    pattern = r"(sensor|device)(_?(type|name|id))?|type|subject(_?id)?|user|position"
+    for place, column in enumerate(table.columns):
+        if re.fullmatch(pattern, plain_name(column.name)):
+            cells = list(map(str, column.present))
+            if sum(a != b for a, b in pairwise(cells)) > max(3, len(cells) / 20) > len(set(cells)) - 1:
+                raise StepbenchError(
+                    f"its rows alternate between sensors or people (column {table.label(place)}: "
+                    f"{', '.join(sorted(set(cells))[:4])}). Save the rows of one accelerometer on their own."
+                )
+
+
+def _named(table: Table, option: str, wanted: tuple[str, ...]) -> tuple[int, ...]:
+    names = [plain_name(name) for name in table.names]
+    bare_names = [plain_name(re.sub(r"[(\[].*", "", name)) for name in table.names]
+    found = []
+    for name in wanted:
+        if name.isdecimal() and 1 <= int(name) <= len(table.columns):
+            found.append(int(name) - 1)
+        elif name and (holders := [known for known in (names, bare_names) if plain_name(name) in known]):
+            found.append(holders[0].index(plain_name(name)))
+        else:
+            raise StepbenchError(
+                f"it has no column {name!r}. Give {flag(option)} by name, or by number from 1. "
+                f"The columns are: {_listing(table)}."
+            )
+    return tuple(found)
+
+
+def _one_sensor(table: Table) -> tuple[int, ...]:
+    found = find_axes(table.names, "acc")
+    if len(found) > 1:
+        choices = " or ".join(",".join(str(column + 1) for column in axes) for axes in found)
+        raise StepbenchError(
+            f"several sets of columns could be the acceleration ({_listing(table)}). "
+            f"Choose one with --columns {choices}."
+        )
+    if not found and names_a_sensor(table.names):
+        kinds = {"gyro": ", a gyroscope", "gravity": ", an estimate of gravity"}
+        kind = next((kinds[kind] for kind in map(sensor_in, table.names) if kind in kinds), "")
+        raise StepbenchError(
+            f"its columns ({_listing(table)}) seem to be of another sensor than an accelerometer{kind}. "
+            "If three of them are acceleration, name them with --columns."
+        )
+    return found[0] if found else ()
+
+
+def _rising_share(numbers: list[float]) -> float:
+    """The share of rows at which a column moves on, or 0 unless it nearly always goes the same way."""
+    up, down = sum(b > a for a, b in pairwise(numbers)), sum(b < a for a, b in pairwise(numbers))
+    return max(up, down) / (len(numbers) - 1) if max(up, down) > 8 * min(up, down) else 0.0
+
+
+def _is_doubtful(clock: Column) -> bool:
+    return bool(clock.name) and not is_time_name(clock.name) and not clock.has_stamps
+
+
+def _time_column(table: Table, stated: Stated, acc: tuple[int, ...]) -> int | None:
+    """Of the columns that could be a clock, the one with the finest ticks."""
+    if given := table.options.time_column:
+        return None if given.lower() == "none" else _named(table, "time_column", (given,))[0]
+    if stated.time_column is not None:
+        return stated.time_column
+    others = {place: column for place, column in enumerate(table.columns[:MAX_COLUMNS]) if place not in acc}
+    has_spare_numbers = bool(acc) or sum(bool(column.numbers) for column in others.values()) > 3
+    knows_rate = bool(table.options.rate_hz or stated.rate_hz)
+    ranks = {}
+    for place, column in others.items():
+        if column.has_stamps:
+            ranks[place] = (True, round(len(set(column.present)) / len(column.present), 1), True, False)
+        elif (numbers := column.numbers) and has_spare_numbers:
+            share = _rising_share(numbers)
+            counts_rows = mostly([b - a == 1 for a, b in pairwise(numbers)])
+            # The milliseconds within each second start again and again.
+            starts_again = sum(b < a for a, b in pairwise(numbers)) > 1 and max(numbers) < 1000
+            if is_time_name(column.name):
+                ranks[place] = (
+                    True,
+                    0.0 if starts_again else round(share, 1),
+                    not counts_rows,
+                    not starts_again,
+                )
+            elif counts_rows and knows_rate and numbers[0] < 1e9:
+                continue
+            elif share > 0.5 or (share and not place and not column.name):
+                ranks[place] = (False, float(not counts_rows), True, True)
+    return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def _by_position(
+    table: Table, time: int | None, warnings: list[str]
+) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """Without names to go by, the first three columns that vary as a signal does."""
+    numbers = {place: column.numbers for place, column in enumerate(table.columns[:MAX_COLUMNS])}
+    packed = [place for place in numbers if table.columns[place].is_packed]
+    found = [place for place in packed or numbers if place != time and (packed or numbers[place])]
+    spare, has_names = len(found) - 3, any(table.names)
+    if len(not_counters := [place for place in found if _rising_share(numbers[place]) < 0.9]) >= 3:
+        found = not_counters
+    if len(not_flags := [place for place in found if any(number % 1 for number in numbers[place])]) >= 3:
+        found = not_flags
+    if len(found) < 3 or (has_names and len(found) > 3):
+        raise StepbenchError(
+            f"it is not clear which of its columns ({_listing(table)}) are the three axes of acceleration. "
+            "Name them with --columns X,Y,Z. One axis or the magnitude is not enough."
+        )
+    acc, gyro = tuple(found[:3]), tuple(found[3:]) if len(found) == 6 else ()
+    if spare or has_names:
+        also = f", and {', '.join(map(table.label, gyro))} as a gyroscope" if gyro else ""
+        warnings.append(
+            f"no column is named as acceleration, so {', '.join(map(table.label, acc))} were taken as x, y, "
+            f"z{also}. If that is wrong, give --columns{' and --gyro-columns' if gyro else ''}."
+        )
+    return acc, gyro

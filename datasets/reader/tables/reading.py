@@ -1,0 +1,136 @@
+"""From a table of any kind to a stream."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..devices import first_answer
+from ..options import DPS_PER, MAX_RATE_HZ, MIN_RATE_HZ, SECONDS_PER, UNITS_PER_G, Options
+from ..source import Source
+from ..stream import Samples, Stated, Stream
+from .columns import Columns, Rows, find_columns
+from .dates import StampParser
+from .delimited import delimited_table
+from .names import sensor_in, units_in
+from .numbers import parse_number
+from .table import Table
+from .typed import array_table, checked_data, frame_table, parquet_table
+
+_NUMBER = r"(\d+(?:[.,]\d+)?)"
+_RATE = re.compile(
+    rf"\bat {_NUMBER} ?hz|(?:(?:sampl\w*|update|output|acquisition|measurement)[ _]?(?:rate|freq\w*)|"
+    rf"^\W*(?:rate|fs))[^\w\n]*(?:hz[^\w\n]*)?{_NUMBER}(?![\d.,]* ?(?:k|m|s))",
+    re.MULTILINE,
+)
+_INTERVAL = re.compile(rf"sampl\w*[ _]?(?:rate|time|period|interval)[^\w\n]*{_NUMBER} ?ms\b")
+
+
+def open_table(source: Source, options: Options) -> tuple[Table, Rows]:
+    return (parquet_table if source.start.startswith(b"PAR1") else delimited_table)(source, options)
+
+
+def read_table(source: Source, options: Options) -> Stream:
+    return table_stream(*open_table(source, options))
+
+
+def read_in_memory(source: object, options: Options) -> Stream:
+    data = checked_data(source)
+    if not isinstance(data, np.ndarray):
+        return table_stream(*frame_table(data, options))
+    stated = Stated(columns=(0, 1, 2), gyro_columns=(3, 4, 5) if data.shape[1:] == (6,) else ())
+    return table_stream(*array_table(data, options), stated)
+
+
+def stated_rate_hz(preamble: str) -> float | None:
+    rate_hz = None
+    if found := _RATE.search(preamble):
+        rate_hz = parse_number(found[1] or found[2])
+    elif found := _INTERVAL.search(preamble):
+        rate_hz = 1000 / (parse_number(found[1]) or math.inf)
+    return rate_hz if rate_hz and MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ else None
+
+
+def table_stream(table: Table, rows: Rows, stated: Stated | None = None) -> Stream:
+    """Unless `stated` is given, it comes from the device that knows the table."""
+    stated = stated or first_answer("describe", table) or Stated()
+    stated = replace(stated, rate_hz=stated.rate_hz or stated_rate_hz(table.preamble))
+    columns = find_columns(table, stated)
+    stamps = StampParser(table.options.date_order or stated.date_order)
+    batches = _without_rows(rows(columns, stamps), stated.header_rows)
+    clock = None if columns.time is None else table.columns[columns.time]
+    is_sparse = clock is not None and len(clock.present) <= 0.6 * len(table.columns[columns.acc[0]].present)
+    if is_sparse:
+        batches = _with_stamps_repeated(batches)
+    if stated.time_wraps_at and columns.time == stated.time_column:
+        batches = _unwrapped(batches, stated.time_wraps_at)
+    if columns.gravity:
+        batches = map(_with_gravity_added, batches)
+    parts = [
+        table.format,
+        "decimal commas" if columns.decimal == "," else None,
+        "several samples to a row" if columns.packed else None,
+        f"gravity added from {', '.join(map(table.label, columns.gravity))}" if columns.gravity else None,
+    ]
+    return Stream(
+        batches=batches,
+        format=", ".join(filter(None, parts)),
+        stated=_with_what_names_say(stated, table, columns),
+        notes=table.notes,
+        columns=tuple(map(table.label, columns.acc)),
+        gyro_columns=tuple(map(table.label, columns.gyro)),
+        time_column=None if columns.time is None else table.label(columns.time),
+        has_dates=columns.time_is_text,
+        anchors=stamps.anchors,
+        shares_stamps=columns.packed or is_sparse,
+        has_annotation=columns.annotation is not None,
+        is_guess=columns.is_guess,
+    )
+
+
+def _with_what_names_say(stated: Stated, table: Table, columns: Columns) -> Stated:
+    acc, gyro = table.names[columns.acc[0]], table.names[columns.gyro[0]] if columns.gyro else ""
+    clock = None if columns.time is None else table.columns[columns.time]
+    tick = stated.time_units if columns.time == stated.time_column else None
+    gravity = {"linear": False, "total": True}.get(sensor_in(acc) or "", stated.gravity)
+    return replace(
+        stated,
+        units=units_in(acc, UNITS_PER_G) or stated.units,
+        gravity=True if columns.gravity else gravity,
+        gyro_units=units_in(gyro, DPS_PER) or stated.gyro_units,
+        time_units=(units_in(clock.name, SECONDS_PER) or tick) if clock else None,
+        zone=(clock and clock.zone) or stated.zone,
+    )
+
+
+def _without_rows(batches: Iterable[Samples], count: int) -> Iterator[Samples]:
+    for batch in batches:
+        yield batch[count:]
+        count = max(0, count - len(batch))
+
+
+def _with_stamps_repeated(batches: Iterable[Samples]) -> Iterator[Samples]:
+    """Some sensors stamp only the first sample of each packet."""
+    last = math.nan
+    for batch in batches:
+        time = np.concatenate([[last], batch.time])
+        time = time[np.maximum.accumulate(np.where(np.isnan(time), 0, np.arange(len(time))))]
+        last = time[-1]
+        yield replace(batch, time=time[1:])
+
+
+def _unwrapped(batches: Iterable[Samples], period: int) -> Iterator[Samples]:
+    last = np.empty(0)
+    for batch in batches:
+        time, is_known = batch.time.copy(), np.isfinite(batch.time)
+        unwrapped = np.unwrap(np.concatenate([last, time[is_known]]), period=period)
+        time[is_known], last = unwrapped[len(last) :], unwrapped[-1:]
+        yield replace(batch, time=time)
+
+
+def _with_gravity_added(batch: Samples) -> Samples:
+    values = batch.values[:, :-3].copy()
+    values[:, :3] += batch.values[:, -3:]
+    return replace(batch, values=values)

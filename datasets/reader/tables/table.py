@@ -1,0 +1,88 @@
+"""A table as inference sees it: its names, the text above it, and its first rows."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, tzinfo
+from functools import cached_property
+
+import numpy as np
+
+from ..._support.arrays import Floats
+from ..options import Options
+from ..stream import Notes
+from .dates import looks_like_stamp
+from .names import plain_name
+from .numbers import decimal_mark, is_missing, is_packed, parse_number
+
+
+def mostly(votes: list[bool]) -> bool:
+    return sum(votes) > len(votes) / 2
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    """Empty if the table has no header."""
+    cells: Sequence[object]
+    """The first cells: text, numbers, dates, lists or None."""
+    zone: tzinfo | None = None
+
+    @cached_property
+    def present(self) -> list[object]:
+        return [c for c in self.cells if c is not None and not (isinstance(c, str) and is_missing(c))]
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return [cell for cell in self.present if isinstance(cell, str)]
+
+    @cached_property
+    def has_stamps(self) -> bool:
+        cells = self.present[:20]
+        return mostly([looks_like_stamp(c) if isinstance(c, str) else isinstance(c, datetime) for c in cells])
+
+    @cached_property
+    def is_packed(self) -> bool:
+        return mostly(
+            [is_packed(c) if isinstance(c, str) else isinstance(c, list) for c in self.present[:20]]
+        )
+
+    @cached_property
+    def values(self) -> Floats:
+        """A number for each cell, or NaN."""
+        some = self.texts[:50]
+        decimal = decimal_mark(some) or ("," if any("," in cell for cell in some) else ".")
+        numbers = [parse_number(cell, decimal) if isinstance(cell, str) else cell for cell in self.cells]
+        return np.array(
+            [number if isinstance(number, int | float) else math.nan for number in numbers], float
+        )
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        """The numbers, or none unless most of the cells that hold anything are numbers."""
+        numbers: list[float] = self.values[~np.isnan(self.values)].tolist()
+        return numbers if len(numbers) > len(self.present) / 2 else []
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    columns: list[Column]
+    options: Options
+    format: str
+    stem: str = ""
+    """The file's name in lower case, up to its first point."""
+    preamble: str = ""
+    """The text above the header, in lower case."""
+    notes: Notes = field(default_factory=Notes)
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    @cached_property
+    def plain_names(self) -> list[str]:
+        """The names in lower case, with one underscore between their words."""
+        return [plain_name(name) for name in self.names]
+
+    def label(self, place: int) -> str:
+        return " ".join(self.names[place].split()) or f"column {place + 1}"
