@@ -29,7 +29,15 @@ if TYPE_CHECKING:
         run,
         tune,
     )
-    from .datasets import Dataset, Recording, StepbenchError, get_dataset, read_signal
+    from .datasets import (
+        Dataset,
+        Recording,
+        StepbenchError,
+        get_dataset,
+        make_dataset,
+        make_recording,
+        read_signal,
+    )
 
     __version__: str
 
@@ -56,6 +64,8 @@ __all__ = [
     "list_algorithms",
     "list_datasets",
     "load_run",
+    "make_dataset",
+    "make_recording",
     "read_signal",
     "report",
     "run",

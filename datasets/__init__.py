@@ -2,6 +2,7 @@
 
 from ._support.errors import StepbenchError
 from .catalogue import get_dataset, known_datasets
+from .manifest.in_memory import make_dataset, make_recording
 from .public.fetch import fetch
 from .reader import read_signal
 from .recording import POSITIONS, Dataset, Recording
@@ -18,5 +19,7 @@ __all__ = [
     "fetch",
     "get_dataset",
     "known_datasets",
+    "make_dataset",
+    "make_recording",
     "read_signal",
 ]

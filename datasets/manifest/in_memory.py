@@ -1,0 +1,182 @@
+"""A user's dataset from arrays and data frames, with the labels that a manifest would give."""
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from numbers import Real
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._support.arrays import Floats
+from .._support.errors import StepbenchError, unknown_name, wrong_type
+from ..reader import Overrides, SignalFile, SignalSource
+from ..recording import Dataset, Label, Recording, Species
+from ..trace import Trace
+from .rows import standard_position
+
+
+def make_recording(
+    data: SignalSource,
+    *,
+    steps: int | None,
+    name: str = "",
+    subject: str | int | None = None,
+    position: str | None = None,
+    activity: str | None = None,
+    speed_kmh: float | None = None,
+    step_times_s: ArrayLike | None = None,
+    vendor_steps: int | None = None,
+    species: Species = "human",
+    labels: Mapping[str, Label] | None = None,
+    **overrides: Unpack[Overrides],
+) -> Recording:
+    """Label a signal with its true count, for `make_dataset`.
+
+    The signal gets the same checks of units, gravity and gaps as a file.
+
+    Parameters
+    ----------
+    data
+        An array of shape (n, 3), a data frame, or the path of a file.
+    steps
+        The true count. 0 scores false steps, and None leaves the recording unscored.
+    name
+        Its name in the results. By default, `make_dataset` gives it a number.
+    subject
+        The person. Intervals resample subjects, and no model is trained on the subject that it is scored on.
+    position, activity, speed_kmh
+        Where the sensor was worn, what the subject did, and how fast. The report groups the scores by these.
+    step_times_s
+        The time of each step, in seconds from the first sample.
+    vendor_steps
+        The device's own count, which is scored as `vendor`.
+    species
+        "human" or "dog".
+    labels
+        Further labels, which become columns of the results.
+    **overrides
+        What the reader cannot infer, such as `rate_hz` for an array, or `units`.
+
+    Returns
+    -------
+    Recording
+        The signal in g, with its labels.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> still_g = np.random.default_rng(0).normal([0, 0, 1], 0.01, (3000, 3))
+    >>> make_recording(still_g, rate_hz=50, steps=0, position="left wrist").position
+    'wrist'
+    """
+    if species not in ("human", "dog"):
+        raise unknown_name("species", str(species), ("human", "dog"))
+    reading, true_steps = SignalFile(data, **overrides).read(), _count("steps", steps)
+    for warning in reading.inferred.warnings:
+        warnings.warn(f"{name}: {warning}" if name else warning, stacklevel=2)
+    person = None if _is_unknown(subject) else str(subject)
+    return Recording(
+        name=str(name),
+        trace=reading.trace,
+        true_steps=true_steps,
+        truth="none" if true_steps is None else "observed",
+        fold_group=f"user/{person}" if person else "",
+        step_times_s=None if step_times_s is None else _step_times_s(step_times_s, true_steps, reading.trace),
+        subject=person,
+        species=species,
+        position=None if _is_unknown(position) else standard_position(str(position)),
+        activity=None if _is_unknown(activity) else str(activity),
+        speed_kmh=_amount("speed_kmh", speed_kmh),
+        vendor_steps=_count("vendor_steps", vendor_steps),
+        warnings=tuple(reading.inferred.warnings),
+        columns=dict(labels or {}),
+    )
+
+
+def make_dataset(name: str, recordings: Iterable[Recording]) -> Dataset:
+    """Collect recordings into a dataset, which is ranked as a folder with a manifest is.
+
+    Parameters
+    ----------
+    name
+        Its name in the results.
+    recordings
+        The results of `make_recording`. Those without a subject are treated as one person.
+
+    Returns
+    -------
+    Dataset
+        A dataset for `run`, `compare` and `tune`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> still_g = np.random.default_rng(0).normal([0, 0, 1], 0.01, (3000, 3))
+    >>> rests = make_dataset("rests", [make_recording(still_g, rate_hz=50, steps=0)])
+    >>> [recording.name for recording in rests.recordings()]
+    ['recording-1']
+    """
+    if not isinstance(name, str):
+        raise wrong_type("make_dataset", name, "a name first, and then the recordings")
+    listed = list(recordings) if isinstance(recordings, Iterable) else [recordings]
+    for recording in listed:
+        if not isinstance(recording, Recording):
+            raise wrong_type("make_dataset", recording, "a list of recordings from make_recording")
+    named = [
+        replace(
+            own, name=own.name or f"recording-{number}", fold_group=own.fold_group or f"user-dataset/{name}"
+        )
+        for number, own in enumerate(listed, 1)
+    ]
+    has_only_dogs = {recording.species for recording in named} == {"dog"}
+    return Dataset(
+        name=name,
+        description="Your recordings, from Python",
+        truth="observed",
+        species="dog" if has_only_dogs else "human",
+        ranked=not has_only_dogs,
+        load=lambda: named,
+    )
+
+
+def _is_unknown(value: object) -> bool:
+    """Labels often come from a data frame, which has several ways to say so."""
+    import pandas as pd
+
+    return value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value))
+
+
+def _amount(parameter: str, value: Any) -> float | None:
+    if _is_unknown(value):
+        return None
+    if not isinstance(value, Real):
+        raise wrong_type(parameter, value, "a number, or None if it is unknown")
+    if not 0 <= float(value) < math.inf:
+        raise StepbenchError(f"{parameter} must be 0 or more, not {value}.")
+    return float(value)
+
+
+def _count(parameter: str, value: object) -> int | None:
+    if (amount := _amount(parameter, value)) is None:
+        return None
+    if not amount.is_integer():
+        raise StepbenchError(f"{parameter} must be a whole number, not {value}.")
+    return int(amount)
+
+
+def _step_times_s(given: ArrayLike, steps: int | None, trace: Trace) -> Floats:
+    try:
+        times_s = np.sort(np.asarray(given, dtype=np.float64).ravel())
+    except (TypeError, ValueError):
+        raise wrong_type("step_times_s", given, "numbers, in seconds from the first sample") from None
+    if len(times_s) != steps:
+        raise StepbenchError(f"step_times_s holds {len(times_s)} times, but steps is {steps}.")
+    end_s = max((segment.start_s + segment.duration_s for segment in trace.segments), default=0.0)
+    if not ((times_s > -1) & (times_s < end_s + 1)).all():
+        raise StepbenchError(
+            f"step_times_s does not fit the signal's {end_s:.1f} s. Give seconds from the first sample."
+        )
+    return times_s
