@@ -114,12 +114,15 @@ class Autocorrelation(Algorithm):
         rms_g = windows_g.std(axis=1)
         counted = (peakiness > 0) & (peakiness >= self.min_peakiness) & (rms_g >= self.min_rms_g)
         low_hz, high_hz = band_edges_hz(self.rate_hz / lag, self.band_cadences, self.rate_hz)
-        band_passed_g = biquad_band_pass(windows_g, low_hz, high_hz, self.rate_hz)
+        band_passed_g = self._band_pass(windows_g, low_hz, high_hz)
         spacing = self.min_spacing_cycles * lag
         return Beats(correlation, lag, peakiness, rms_g, counted, low_hz, high_hz, band_passed_g, spacing)
 
     def _correlate(self, windows_g: Floats, max_lag: int) -> Floats:
         return autocorrelation(windows_g, max_lag)
+
+    def _band_pass(self, windows_g: Floats, low_hz: Floats, high_hz: Floats) -> Floats:
+        return biquad_band_pass(windows_g, low_hz, high_hz, self.rate_hz)
 
     def _best_lag(self, correlation: Floats) -> tuple[Ints, Floats]:
         """The highest value, peak or not: on a slow signal that is the shortest lag, as published."""

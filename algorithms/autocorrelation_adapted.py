@@ -4,7 +4,6 @@ import numpy as np
 
 from ..datasets._support.arrays import Floats, Ints
 from .autocorrelation import Autocorrelation
-from .dsp.cadence_band import biquad_band_pass
 
 
 class AutocorrelationAdapted(Autocorrelation):
@@ -33,7 +32,7 @@ class AutocorrelationAdapted(Autocorrelation):
     def _correlate(self, windows_g: Floats, max_lag: int) -> Floats:
         """Only the searched band takes part, and a long lag is not marked down for its short overlap."""
         low_hz, high_hz = (np.full(len(windows_g), edge_hz) for edge_hz in self.search_hz)
-        searched_g = biquad_band_pass(windows_g, low_hz, high_hz, self.rate_hz)
+        searched_g = self._band_pass(windows_g, low_hz, high_hz)
         overlap = np.maximum(1 - np.arange(max_lag + 1) / windows_g.shape[1], 0.5)
         return np.asarray(super()._correlate(searched_g, max_lag) / overlap)
 

@@ -13,7 +13,31 @@ ROUNDING_NOISE_G = 1e-9
 
 
 class ZeroCrossing(Algorithm):
-    """Falling zero crossings of the vertical bounce, in a fixed cadence band, by a seven-of-ten vote."""
+    """Falling zero crossings of the vertical bounce, in a fixed cadence band, by a seven-of-ten vote.
+
+    Parameters
+    ----------
+    bout_s
+        How long one estimate of the vertical is used.
+    cutoff_hz
+        The cut-off of the low-pass filter.
+    gate_hz
+        The lowest and the highest cadence that counts.
+    min_votes, voters
+        A crossing counts only in a run of `voters` crossings, of which `min_votes` are inside the gate.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> bounce_g = 0.4 * np.sin(2 * np.pi * 3 * np.arange(1000) / 100)
+    >>> ZeroCrossing().detect(Signal(np.outer(1 + bounce_g, [0, 0, 1]), 100)).count
+    29
+
+    References
+    ----------
+    Hoomanely, "Counting Dog Steps Offline: One Unified Pipeline for a Collar Pedometer", which describes
+    this design in order to replace it.
+    """
 
     source = "Hoomanely, Counting Dog Steps Offline (first design)"
     designed_for = Scope("dogs, at the collar", species="dog")

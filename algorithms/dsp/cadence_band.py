@@ -1,9 +1,9 @@
 """Band-passes that follow the cadence: every window has its own edges."""
 
 import numpy as np
-from numba import njit
 
 from ...datasets._support.arrays import Floats
+from .compiled import compiled
 
 
 def band_edges_hz(cadence_hz: Floats, band: tuple[float, float], rate_hz: float) -> tuple[Floats, Floats]:
@@ -38,7 +38,7 @@ def _warped(frequency_hz: Floats, rate_hz: float) -> Floats:
     return np.asarray(np.tan(np.pi * frequency_hz / rate_hz))
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def _filter_in_place(windows: Floats, b0: Floats, a1: Floats, a2: Floats) -> None:
     for row in range(windows.shape[0]):
         first_delay = second_delay = 0.0

@@ -17,22 +17,37 @@ STRIDE_LIMITS_HZ = (1.0, 1.4, 1.8)
 
 @dataclass(frozen=True, eq=False)
 class GaitWindows:
-    """The windows that passed the gates. Every array has one row for each."""
+    """What a gait classifier is given: the windows that passed the gates, with one row for each.
+
+    Attributes
+    ----------
+    cadence_hz
+        The frequency of the dorso-ventral cycle.
+    peakiness
+        The autocorrelation of the band-passed window two cycles on, as a share of that at lag 0.
+    rms_g
+        The RMS of `dorso_ventral_g`.
+    dorso_ventral_g
+        The vertical acceleration at 100 Hz, without each window's mean. Its shape is (windows, samples).
+    """
 
     cadence_hz: Floats
     peakiness: Floats
     rms_g: Floats
     dorso_ventral_g: Floats
-    """Shape (windows, samples), at 100 Hz, less each window's mean."""
 
 
 GaitClassifier: TypeAlias = Callable[[GaitWindows], Sequence[str] | NDArray[np.str_]]
 """Gives one name from `GAITS` for each window. Nothing is counted in a "quiet" one."""
 
 
-def by_stride_frequency(windows: GaitWindows) -> NDArray[np.str_]:
+def rules(windows: GaitWindows) -> NDArray[np.str_]:
     """The published rules, which take a stride to be two dorso-ventral cycles at every gait."""
     return np.array(GAITS[1:])[np.digitize(windows.cadence_hz / 2, STRIDE_LIMITS_HZ)]
+
+
+by_stride_frequency = rules
+"""The name in version 0.1."""
 
 
 def gait_numbers(classifier: GaitClassifier, windows: GaitWindows) -> Ints:

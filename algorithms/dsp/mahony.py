@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numba import njit
 
 from ...datasets._support.arrays import Floats
+from .compiled import compiled
 
 TRUST_FALLOFF_PER_G = 4.0
 
@@ -65,7 +65,7 @@ def _one_layout(values: Floats) -> Floats:
     return view
 
 
-@njit(cache=True, error_model="numpy")  # type: ignore[untyped-decorator]
+@compiled
 def _track(
     acc_g: Floats,
     gyro_dps: Floats,

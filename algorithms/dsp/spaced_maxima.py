@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from ...datasets._support.arrays import Floats, Ints
+from .compiled import compiled
 
 
 class SpacedMaxima:
@@ -27,7 +27,7 @@ class SpacedMaxima:
         return np.array([waiting] if waiting >= 0 else [], dtype=np.int64)
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@compiled
 def _scan(values: Floats, spacing: Floats, state: Floats, found: Ints) -> int:
     seen, earlier, middle = state[0], state[1], state[2]
     waiting, height, reach = state[3], state[4], state[5]

@@ -9,6 +9,7 @@ import numpy as np
 from .._support.errors import unknown_name
 from .._support.store import stored_recordings
 from ..recording import Dataset, Recording
+from ..signal import Signal
 from ..trace import Trace
 from .dog_collar import loose_collar, measure
 from .dog_gait import GAITS, QUIET, Strides, changing_bouts, plan_strides
@@ -35,29 +36,46 @@ _PROTOCOL = {
 
 
 def true_gait(recording_name: str) -> "pd.DataFrame":
-    """A row for each stride or quiet spell: `start_s`, `stop_s`, `gait`, `footfalls`, `strides`."""
-    import pandas as pd
+    """Give the true gait of a recording of `sim-dog`.
 
+    Parameters
+    ----------
+    recording_name
+        The recording's name, as in the results.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each stride or quiet spell: `start_s`, `stop_s`, `gait`, `footfalls`, `strides`.
+
+    Examples
+    --------
+    >>> true_gait("dog-19kg-trot")["gait"].unique().tolist()
+    ['quiet', 'trot']
+    """
     if recording_name not in _PROTOCOL:
         raise unknown_name("recording of sim-dog:", recording_name, _PROTOCOL)
     _, mass_kg, activity = _PROTOCOL[recording_name]
-    strides = _plan(mass_kg, activity, _generator(mass_kg, activity))
-    return pd.DataFrame(
-        {
-            "start_s": strides.edges_s[:-1],
-            "stop_s": strides.edges_s[1:],
-            "gait": strides.gaits,
-            "footfalls": strides.footfalls,
-            "strides": np.sign(strides.footfalls),
-        }
-    )
+    return _plan(mass_kg, activity, _generator(mass_kg, activity)).table()
+
+
+def simulate(mass_kg: float, activity: str, rng: np.random.Generator) -> tuple[Signal, Strides]:
+    """The collar's signal and the true strides of one dog at one of `ACTIVITIES`."""
+    strides = _plan(mass_kg, activity, rng)
+    time_s = np.arange(round(strides.edges_s[-1] * RATE_HZ)) / RATE_HZ
+    neck = breathing(time_s, mass_kg, rng)
+    if activity not in WITHOUT_STEPS:
+        neck += on_the_go(strides, time_s, rng)
+    elif activity != "breathing":
+        neck += WITHOUT_STEPS[activity](time_s, mass_kg, rng)
+    return measure(loose_collar(neck, rng), rng), strides
 
 
 def _generator(mass_kg: int, activity: str) -> np.random.Generator:
     return np.random.default_rng([SEED, mass_kg, *activity.encode()])
 
 
-def _plan(mass_kg: int, activity: str, rng: np.random.Generator) -> Strides:
+def _plan(mass_kg: float, activity: str, rng: np.random.Generator) -> Strides:
     if activity in WITHOUT_STEPS:
         return plan_strides([(QUIET, BOUT_S + 2 * STANDING_S)], mass_kg, rng)
     bouts = changing_bouts(CHANGES_S, rng) if activity == GAIT_CHANGES else [(activity, BOUT_S)]
@@ -66,18 +84,11 @@ def _plan(mass_kg: int, activity: str, rng: np.random.Generator) -> Strides:
 
 def _simulate() -> Iterator[Recording]:
     for name, (size, mass_kg, activity) in _PROTOCOL.items():
-        rng = _generator(mass_kg, activity)
-        strides = _plan(mass_kg, activity, rng)
-        time_s = np.arange(round(strides.edges_s[-1] * RATE_HZ)) / RATE_HZ
-        neck = breathing(time_s, mass_kg, rng)
-        if activity not in WITHOUT_STEPS:
-            neck += on_the_go(strides, time_s, rng)
-        elif activity != "breathing":
-            neck += WITHOUT_STEPS[activity](time_s, mass_kg, rng)
+        signal, strides = simulate(mass_kg, activity, _generator(mass_kg, activity))
         subject = name.removesuffix(f"-{activity}")
         yield Recording(
             name=name,
-            trace=Trace.from_signal(measure(loose_collar(neck, rng), rng)),
+            trace=Trace.from_signal(signal),
             true_steps=sum(strides.footfalls),
             truth="simulated",
             fold_group=f"sim-{subject}",

@@ -2,10 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._support.arrays import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 REFERENCE_MASS_KG = 20.0
 MASS_EXPONENT = -0.15
@@ -91,6 +95,19 @@ class Strides:
             for footfall in range(count)
         ]
         return np.asarray(np.interp(phases, np.arange(len(self.edges_s)), self.edges_s))
+
+    def table(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(
+            {
+                "start_s": self.edges_s[:-1],
+                "stop_s": self.edges_s[1:],
+                "gait": self.gaits,
+                "footfalls": self.footfalls,
+                "strides": np.sign(self.footfalls),
+            }
+        )
 
 
 def plan_strides(bouts: Sequence[tuple[str, float]], mass_kg: float, rng: np.random.Generator) -> Strides:

@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import butter, sosfiltfilt
 
-from stepbench.algorithms import count_steps
+from stepbench.algorithms import count_steps, get_algorithm
 from stepbench.algorithms.cwt import Cwt
+from stepbench.algorithms.dsp.gaits import by_stride_frequency
 from stepbench.datasets import Signal, StepbenchError
 
 from signals import bouncing
@@ -21,8 +22,8 @@ KNOCK_G = 3 * np.sin(2 * np.pi * np.arange(3000) / 10)[:, None]
         (1.875, "walk", 2),
         (2.0, "trot", 2),
         (2.75, "trot", 2),
-        (2.875, "canter", 1.5),
-        (3.4, "canter", 1.5),
+        (2.875, "canter", 1),
+        (3.4, "canter", 1),
         (3.625, "gallop", 1),
         (7.5, "gallop", 1),
     ],
@@ -34,6 +35,28 @@ def test_footfalls_gait_and_strides_of_a_clean_bounce(cadence_hz, gait, footfall
     assert np.abs(crests - crests.round())[1:-1].max() < 0.06
     totals = steps.stages["totals"].set_index("gait")
     assert totals.loc[gait].tolist() == pytest.approx([40, steps.count, steps.count / footfalls_per_stride])
+
+
+def uneven(cadence_hz, stride_amplitude_g):
+    stride_g = bouncing(cadence_hz / 2, 40, 100, amplitude_g=stride_amplitude_g).acc_g - [0, 0, 1]
+    return Signal(bouncing(cadence_hz, 40, 100, noise_g=0.01).acc_g + stride_g, 100)
+
+
+@pytest.mark.parametrize(
+    ("pipeline", "cadence_hz", "strides_if_even", "strides_if_uneven"),
+    [
+        ("cwt", 3.0, 120, 60),
+        ("cwt", 2.5, 50, 50),
+        ("cwt", 4.0, 160, 80),
+        ("cwt:footfalls_per_stride=2/2/1.5/1", 3.0, 80, 60),
+        ("cwt:footfalls_per_stride=2/2/1.5/1,stride_from=gait", 3.0, 80, 80),
+    ],
+)
+def test_the_stride_is_read_off_the_lag(pipeline, cadence_hz, strides_if_even, strides_if_uneven):
+    for stride_amplitude_g, strides in ((0, strides_if_even), (0.2, strides_if_uneven)):
+        steps = get_algorithm(pipeline).detect(uneven(cadence_hz, stride_amplitude_g))
+        assert steps.count == pytest.approx(40 * cadence_hz, abs=1)
+        assert steps.stages["totals"]["strides"].sum() == pytest.approx(strides, abs=1)
 
 
 @pytest.mark.parametrize(
@@ -91,6 +114,19 @@ def test_another_classifier_sees_the_moving_windows_and_decides_gait_and_strides
     assert steps.count == pytest.approx(40, abs=2)
     assert steps.stages["totals"].set_index("gait").loc["gallop", "strides"] == steps.count
     assert pipeline.label == "cwt:classifier=by_amplitude"
+
+
+def test_a_classifier_is_chosen_by_name_and_the_trained_one_carries_its_caveat():
+    trained = get_algorithm("cwt:classifier=cnn")
+    assert trained == Cwt(classifier="cnn") == get_algorithm(trained.label)
+    assert "simulated dogs only" in trained.caveat
+    assert set(trained.detect(bouncing(2.4, 20, 100, amplitude_g=0.25)).stages["windows"]["gait"]) == {"walk"}
+    assert get_algorithm("cwt:classifier=rules") == Cwt(classifier=by_stride_frequency) == Cwt()
+    assert (Cwt(classifier=by_stride_frequency).label, Cwt().caveat) == ("cwt", "")
+    with pytest.raises(StepbenchError, match="one of rules, cnn"):
+        get_algorithm("cwt:classifier=forest")
+    with pytest.raises(StepbenchError, match="Did you mean rules"):
+        Cwt(classifier="rule")
 
 
 @pytest.mark.parametrize(
