@@ -18,7 +18,6 @@ from .dog import cadence_claims as collar_cadence_claims
 from .dog import figures as dog_figures
 from .dog import pipeline_claims as collar_pipeline_claims
 from .dog import samples as collar_evidence
-from .dog.gait_tables import DOG_METHODS
 from .esprit import claims as esprit_claims
 from .esprit import figures as esprit_figures
 from .evidence import Evidence, Sample, gather
@@ -43,7 +42,7 @@ _PAPERS = {
     "ring": _Paper(ring_claims.SAMPLES, ring_claims.ALGORITHMS, ring_figures.draw_all, ring_claims.CLAIMS),
     "dog": _Paper(
         collar_evidence.SAMPLES,
-        DOG_METHODS,
+        collar_evidence.ALGORITHMS,
         dog_figures.draw_all,
         {**collar_cadence_claims.CLAIMS, **collar_pipeline_claims.CLAIMS},
     ),

@@ -5,13 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from claim_cases import REAL, among, claim_that_says, judged, made_up, sine, verdict_on
 
-from stepbench.algorithms import get_algorithm
-from stepbench.algorithms.core.counting import count_steps
-from stepbench.bench.execution.plan import Case
 from stepbench.bench.papers.claims_table import claims_tables
-from stepbench.bench.papers.dog import cadence_claims as collar_cadence_claims
-from stepbench.bench.papers.dog import pipeline_claims as collar_pipeline_claims
 from stepbench.bench.papers.esprit import claims as esprit_claims
 from stepbench.bench.papers.evidence import Evidence, Sample
 from stepbench.bench.papers.ring import claims as ring_claims
@@ -27,39 +23,14 @@ from stepbench.bench.papers.verdicts import (
     judge,
     verdict,
 )
-from stepbench.datasets import Recording, Signal, Trace
+from stepbench.datasets import Signal
 
 from toy_data import results_of
 
 HOLDS, FAILS, OPEN, UNTESTED = "holds", "does not hold", "inconclusive", "cannot be tested here"
 NAN = math.nan
-REAL = Sample("clemson")
-SUBJECTS = 6
-CLAIMS = [
-    claim
-    for module in (esprit_claims, ring_claims, collar_cadence_claims, collar_pipeline_claims)
-    for listed in module.CLAIMS.values()
-    for claim in listed
-]
 *_, BY_FORMULA = esprit_claims.ALGORITHMS
 *_, NO_FALLBACK, NO_PROMINENCE = ring_claims.ALGORITHMS
-
-
-def claim_that_says(words):
-    (claim,) = [claim for claim in CLAIMS if words in claim.text]
-    return replace(claim, samples=(REAL,), lacking={}, compared={}, other_reading=None)
-
-
-def judged(words, results, sample=REAL, cases=None):
-    claim = replace(claim_that_says(words), samples=(sample,))
-    return judge({"A source": [claim]}, {sample: Evidence(sample, results, cases)})
-
-
-def made_up(kinds, counts):
-    """Six people, each with a recording of each kind. A count is one for each kind, or one for all."""
-    recordings = [{"true_steps": 50, "subject": f"s{n}"} | kind for n in range(SUBJECTS) for kind in kinds]
-    steps = {name: np.resize(count, len(recordings)).tolist() for name, count in counts.items()}
-    return results_of(recordings, **steps).assign(size=[r.get("size") for r in recordings for _ in counts])
 
 
 @pytest.mark.parametrize(
@@ -87,15 +58,8 @@ def test_the_interval_decides_and_the_figure_only_without_one(limits, figure, lo
 
 SLOW, FAST = {"speed_kmh": 2.0}, {"speed_kmh": 5.0}
 LIMBS = [{"position": "ankle"}, {"position": "wrist"}]
-GAITS = [{"activity": gait} for gait in ("walk", "trot", "canter", "gallop")]
-SIZES = [{"activity": "walk", "size": size} for size in ("small", "medium", "large")]
 PAPER = dict.fromkeys(esprit_claims.PUBLISHED, 55)
 IDLE = [{"true_steps": 0}]
-
-
-def among(activity, true_steps=50):
-    """The second kind is a decoy, which the claim must leave out."""
-    return [{"activity": name, "true_steps": true_steps} for name in (activity, "other")]
 
 
 # The claim; the kinds of recording; the others' counts; whose count varies; one that holds, one that fails.
@@ -121,42 +85,11 @@ def among(activity, true_steps=50):
         ("spectral prominence", IDLE, {NO_PROMINENCE: 5}, "ring", 4, 5),
         ("fallback recovers", [FAST], {NO_FALLBACK: 45}, "ring", 49, 60),
         ("device's own counter", [FAST], {"vendor": 45}, "ring", 49, 60),
-        ("well at every gait", GAITS, {}, "autocorrelation", 54, [50, 50, 50, 56]),
-        ("every size", SIZES, {}, "autocorrelation", 54, [56, 50, 50]),
-        ("gate rejects scratching", among("scratching", 0), {}, "autocorrelation", [0, 9], [1, 0]),
-        ("car ride", among("car-ride", 0), {}, "autocorrelation", [0, 9], [1, 0]),
-        ("Nothing but gait", IDLE, {}, "autocorrelation", 0, 1),
-        ("footfalls better", [FAST], {"zero-crossing": 45}, "cwt", 49, 60),
-        ("more false steps", IDLE, {"zero-crossing": 5}, "cwt", 4, 6),
-        ("fits a trot", among("trot"), {}, "zero-crossing", [48, 0], [40, 50]),
-        ("rejects a gallop", among("gallop"), {}, "zero-crossing", [24, 50], [26, 0]),
-        ("stand to a gallop", among("gait-changes"), {}, "cwt", [48, 0], [40, 50]),
-        ("rests and breathes", among("lying", 0), {}, "cwt", [0, 9], [1, 0]),
-        ("It rejects scratching", among("scratching", 0), {}, "cwt", [0, 9], [1, 0]),
-        ("head shakes", among("head-shakes", 0), {}, "cwt", [0, 9], [1, 0]),
     ],
 )
 def test_a_claim_comes_out_either_way(words, kinds, others, algorithm, holding, failing):
     found = [judged(words, made_up(kinds, others | {algorithm: count})) for count in (holding, failing)]
     assert [table["verdict"].item() for table in found] == [HOLDS, FAILS]
-
-
-def sine(frequency_hz, amplitude_g=0.4, *, true_hz=None, activity="walk", axes=(0, 0, 1)):
-    """A made-up recording of 20 s, whose true steps come at `true_hz`."""
-    wave = np.sin(2 * np.pi * frequency_hz * np.arange(2000) / 100)
-    signal = Signal(np.outer(amplitude_g * wave, axes) + np.array([0, 0, 1]), 100.0, np.outer(wave, axes))
-    true_hz = frequency_hz if true_hz is None else true_hz
-    times_s = np.arange(round(20 * true_hz)) / (true_hz or 1)
-    labels = {"truth": "observed", "fold_group": "toy", "activity": activity, "step_times_s": times_s}
-    return Recording(name="r0", trace=Trace.from_signal(signal), true_steps=len(times_s), **labels)
-
-
-def verdict_on(words, recording):
-    about = claim_that_says(words).about
-    labels = {"true_steps": recording.true_steps, "activity": recording.activity}
-    count = round(count_steps(get_algorithm(about), recording.trace).count)
-    results = results_of([labels | {"duration_s": 20.0, "speed_kmh": 3.0}], **{about: [count]})
-    return judged(words, results, cases={"r0": Case(None, recording, recording.trace)})["verdict"].item()
 
 
 @pytest.mark.parametrize(
@@ -166,11 +99,6 @@ def verdict_on(words, recording):
         ("A quartic", sine(0.95, true_hz=1.9), sine(0.94, true_hz=1.8)),
         ("rejects most motion", sine(2, 0.01, true_hz=0), sine(2, true_hz=0)),
         ("No single axis", sine(1, 1.2, true_hz=2, axes=(1, 0, 0)), sine(2)),
-        ("gives the cadence", sine(2), sine(2, true_hz=2.5)),
-        ("first two seconds", sine(2), sine(2, true_hz=2.5)),
-        ("beat fixed ones", sine(5), sine(2)),
-        ("name the gait", sine(2.4, activity="trot"), sine(2.4, activity="walking")),
-        ("breathing moves", sine(1, 0.03, activity="lying"), sine(1, 0.06, activity="lying")),
     ],
 )
 def test_a_claim_on_signals_comes_out_either_way(words, holding, failing):

@@ -3,7 +3,9 @@ import pytest
 
 from stepbench.algorithms import count_steps, get_algorithm
 from stepbench.algorithms.cwt import Cwt
+from stepbench.bench import run
 from stepbench.bench.papers.dog.gait_tables import gait_confusion, gait_totals, real_collar
+from stepbench.datasets import StepbenchError
 from stepbench.datasets.simulator import dog
 
 
@@ -37,6 +39,18 @@ def test_a_classifier_that_always_says_walk_fills_one_column():
     seconds = gait_confusion(Cwt(classifier=lambda windows: ["walk"] * len(windows.rms_g)))
     assert not seconds[["trot", "canter", "gallop"]].to_numpy().any()
     assert seconds.loc["gallop", "walk"] > 0.9 * seconds.loc["gallop"].sum()
+
+
+def test_a_method_without_gaits_is_refused():
+    with pytest.raises(StepbenchError, match="names no gaits"):
+        gait_confusion("autocorrelation")
+
+
+def test_a_run_stores_the_trained_classifiers_tables_with_its_caveat(tmp_path):
+    run(algorithms=["cwt-adapted"], datasets=["sim-dog"], out=tmp_path, jobs=1)
+    for table in ("confusion", "totals"):
+        text = (tmp_path / f"tables/dog-simulated_gait_{table}_cwt-adapted.md").read_text("utf-8")
+        assert "trained on simulated dogs only" in text
 
 
 def errors_by_size(recordings, name, gait):

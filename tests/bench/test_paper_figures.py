@@ -55,7 +55,7 @@ def same(plotted, computed):
 
 
 def test_every_figure_has_its_four_files_and_says_that_it_is_simulated(made, out):
-    assert len(made.plates) == 14
+    assert len(made.plates) == 16
     for name, plate in made.plates.items():
         assert (out / f"{name}.png").read_bytes().startswith(b"\x89PNG")
         pdf = (out / f"{name}.pdf").read_bytes()

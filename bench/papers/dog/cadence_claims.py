@@ -1,5 +1,6 @@
 """What the write-up of the collar's cadence detector claims."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,18 +11,32 @@ from ....algorithms.core.counting import count_steps
 from ....datasets import Recording
 from ....datasets._support.arrays import Floats, Ints
 from ....datasets.simulator.dog import SIZES
-from ..evidence import Evidence, staged
+from ..evidence import Evidence, Sample, staged
 from ..verdicts import (
     NEGATIVE,
     TOLERANCE_PCT,
     WITHIN_TOLERANCE,
+    Claim,
     Claims,
     Draws,
+    Reading,
     Untestable,
     counts_nothing,
     highest,
 )
-from .samples import MOVING, NEARLY_ALL, SAMPLES, SIM_DOG, STEADY, UNCOUNTED, on_sim_dog
+from .samples import (
+    DOGS,
+    INVENTED_MOTION,
+    MOVING,
+    NEARLY_ALL,
+    SIM_DOG,
+    STEADY,
+    UNCOUNTED,
+    WITHOUT_FLOOR,
+    compared_on_sim_dog,
+    error_while_moving_pct,
+    on_sim_dog,
+)
 
 _FIXED_CADENCE_HZ = 2.0
 
@@ -34,12 +49,17 @@ class _FixedBand(Autocorrelation):
         return np.full_like(lag, round(self.rate_hz / _FIXED_CADENCE_HZ)), peakiness
 
 
+class _ZeroPhase(Autocorrelation):
+    """The same filter, run forward and then backward."""
+
+    def _band_pass(self, windows_g: Floats, low_hz: Floats, high_hz: Floats) -> Floats:
+        forward_g = super()._band_pass(windows_g, low_hz, high_hz)
+        return super()._band_pass(forward_g[:, ::-1], low_hz, high_hz)[:, ::-1]
+
+
 def _worst_mape(evidence: Evidence, column: str, groups: tuple[str, ...]) -> Draws:
-    parts = [
-        evidence.where(f"{STEADY} and {column} == '{group}'").mape_pct()["autocorrelation"]
-        for group in groups
-    ]
-    return highest(pd.concat(parts, axis="columns"))
+    parts = [evidence.where(f"{STEADY} and {column} == '{group}'") for group in groups]
+    return highest(pd.concat([error_while_moving_pct(part, Autocorrelation()) for part in parts], axis=1))
 
 
 def _finds_cadence(recording: Recording) -> Floats:
@@ -59,12 +79,28 @@ def _cadence_found_pct(evidence: Evidence, windows: slice) -> Draws:
     )
 
 
-def _following_less_fixed(evidence: Evidence) -> Draws:
+def _following_minus_fixed(evidence: Evidence) -> Draws:
     moving = evidence.where("true_steps > 0")
-    fixed = np.array([[count_steps(_FixedBand(), recording.trace).count] for recording in moving.recordings])
-    return (
-        moving.mape_pct()["autocorrelation"] - 100 * moving.mean(abs(fixed / moving.matrix.true_steps - 1))[0]
+    return error_while_moving_pct(moving, Autocorrelation()) - error_while_moving_pct(moving, _FixedBand())
+
+
+def _difference_from_zero_phase_pct(evidence: Evidence) -> Draws:
+    """It needs no true count, so the real dog can test it."""
+    moving = evidence.where("true_steps.isna() or true_steps > 0")
+    one_pass, two_passes = (
+        np.array([count_steps(method, recording.trace).count for recording in moving.recordings])
+        for method in (Autocorrelation(), _ZeroPhase())
     )
+    return 100 * moving.mean(abs(one_pass - two_passes), per=two_passes)[0]
+
+
+def _rejects(text: str, query: str, samples: Sequence[Sample] = (SIM_DOG,)) -> Claim:
+    without_floor = Reading(
+        "the detector alone, without the classifier's 0.1 g floor",
+        lambda evidence: evidence.where(query).false_steps_per_h()[WITHOUT_FLOOR],
+    )
+    claim = replace(counts_nothing(text, "autocorrelation", query, samples), other_reading=without_floor)
+    return compared_on_sim_dog(claim, INVENTED_MOTION)
 
 
 _CADENCE_DETECTOR = (
@@ -78,7 +114,7 @@ _CADENCE_DETECTOR = (
     on_sim_dog(
         "It finds a new dog's rhythm in the first two seconds.",
         "autocorrelation",
-        "that share, in each gait's first whole window,",
+        f"the share of bouts whose first whole window is within {TOLERANCE_PCT}% of the cadence",
         NEARLY_ALL,
         lambda evidence: _cadence_found_pct(evidence, slice(1)),
     ),
@@ -86,7 +122,7 @@ _CADENCE_DETECTOR = (
         on_sim_dog(
             "It counts well at every gait.",
             "autocorrelation",
-            "its MAPE at its worst gait",
+            "its MAPE while the dog moves, at its worst gait,",
             WITHIN_TOLERANCE,
             lambda evidence: _worst_mape(evidence, "activity", MOVING),
         ),
@@ -95,27 +131,33 @@ _CADENCE_DETECTOR = (
     on_sim_dog(
         "It counts well for dogs of every size, with no calibration.",
         "autocorrelation",
-        "its MAPE for its worst size",
+        "its MAPE while the dog moves, for its worst size,",
         WITHIN_TOLERANCE,
         lambda evidence: _worst_mape(evidence, "size", tuple(SIZES)),
     ),
     on_sim_dog(
         "A band-pass and peak spacing that follow the cadence beat fixed ones.",
         "autocorrelation",
-        f"its MAPE less that with both fixed for {_FIXED_CADENCE_HZ:g} Hz",
+        f"its MAPE minus the MAPE with both fixed for {_FIXED_CADENCE_HZ:g} Hz",
         NEGATIVE,
-        _following_less_fixed,
+        _following_minus_fixed,
         " points",
     ),
-    counts_nothing("The gate rejects scratching.", "autocorrelation", "activity == 'scratching'", (SIM_DOG,)),
-    counts_nothing("The gate rejects a car ride.", "autocorrelation", "activity == 'car-ride'", (SIM_DOG,)),
-    counts_nothing("Nothing but gait adds to the count.", "autocorrelation", "true_steps == 0", SAMPLES),
+    Claim(
+        "One pass of the filter counts as well as a zero-phase filter.",
+        "autocorrelation",
+        "the difference between their counts",
+        "%",
+        WITHIN_TOLERANCE,
+        _difference_from_zero_phase_pct,
+        DOGS,
+    ),
+    _rejects("The gate rejects scratching.", "activity == 'scratching'"),
+    _rejects("The gate rejects a car ride.", "activity == 'car-ride'"),
+    _rejects("Nothing but gait adds to the count. The real dog only lies or sits.", "true_steps == 0", DOGS),
     Untestable(
         "Dogs bounce at 1 to 8 Hz, and a small one nearly twice as fast as a large one.",
         "there is one real dog, and the simulator's rates are assumptions",
-    ),
-    Untestable(
-        "One pass of the filter counts as well as a zero-phase filter.", "only the single pass is implemented"
     ),
     Untestable(
         "The firmware runs in a few kilobytes, and matches its Python reference.", "neither one is public"

@@ -8,14 +8,19 @@ from matplotlib.axes import Axes
 from ....reports.figure import ReportFigure, new_figure
 from ....reports.style import GREY, look, styled
 from ..sheet import legend_below
+from .gait_tables import titled
 
 _CWT = look("cwt")["color"]
-_TUNED = "Values that the source leaves open were chosen on this dataset."
+_TUNED = "We chose the values that the source leaves open while looking at this dataset."
 _SOURCES = {
     "true": ("true", {"color": GREY}),
-    "counted": ("cwt, while truly at this gait", {"color": _CWT}),
-    "reported": ("cwt, filed under this gait", {"facecolor": "white", "edgecolor": _CWT, "hatch": "////"}),
+    "counted": ("counted while truly at this gait", {"color": _CWT}),
+    "reported": ("reported as this gait", {"facecolor": "white", "edgecolor": _CWT, "hatch": "////"}),
 }
+
+
+def _name(figure: str, pipeline: str, dataset: str) -> str:
+    return f"dog_gait_{figure}{pipeline.removeprefix('cwt').replace('-', '_')}_{dataset}"
 
 
 def _bars(axes: Axes, values: "pd.Series[float]", number: int, of: int, **style: object) -> None:
@@ -28,12 +33,12 @@ def _bars(axes: Axes, values: "pd.Series[float]", number: int, of: int, **style:
 
 
 @styled()
-def gait_totals(totals: pd.DataFrame, dataset: str, origin: str) -> ReportFigure:
+def gait_totals(totals: pd.DataFrame, pipeline: str, dataset: str, origin: str) -> ReportFigure:
     """`totals` has a row for each `gait`, and such of the columns of `dog_board.gait_totals` as are known."""
     sources = [source for source in _SOURCES if f"{source}_footfalls" in totals]
     counts = ("footfalls", "strides")
     shown = totals.loc[totals["gait"] != "quiet", ["gait", *(f"{s}_{c}" for s in sources for c in counts)]]
-    figure = new_figure("Footfalls and strides for each gait", origin, 4.4)
+    figure = new_figure(f"Footfalls and strides of {titled(pipeline)}", origin, 4.4)
     panels = list(figure.subplots(2, sharex=True))
     for axes, count in zip(panels, counts, strict=True):
         for number, source in enumerate(sources):
@@ -44,18 +49,20 @@ def gait_totals(totals: pd.DataFrame, dataset: str, origin: str) -> ReportFigure
         axes.set_ylabel(f"{count.capitalize()} (count)")
     legend_below(*panels)
     truth = (
-        "The solid and hatched bars of cwt differ where it names the gait wrongly."
+        "The solid and the hatched red bars differ where it names the gait wrongly."
         if "true" in sources
-        else "Nobody counted this dog's steps, so there is no truth to set beside them."
+        else "Nobody counted this dog's steps, so there are no true values."
     )
-    caption = f"Totals over all the recordings. {truth} {_TUNED} {origin}."
-    return ReportFigure(f"dog_gait_totals_{dataset}", figure, shown, caption)
+    caption = f"The totals of {titled(pipeline)} over all the recordings. {truth} {_TUNED} {origin}."
+    return ReportFigure(_name("totals", pipeline, dataset), figure, shown, caption)
 
 
 @styled()
-def gait_confusion(seconds: pd.DataFrame, dataset: str, origin: str, row_label: str) -> ReportFigure:
+def gait_confusion(
+    seconds: pd.DataFrame, pipeline: str, dataset: str, origin: str, row_label: str
+) -> ReportFigure:
     shares_pct = 100 * seconds.div(seconds.sum(axis="columns"), axis="index").to_numpy()
-    figure = new_figure("The gait that cwt reports", origin, 0.8 + 0.55 * len(seconds))
+    figure = new_figure(f"The gait reported by {titled(pipeline)}", origin, 0.8 + 0.55 * len(seconds))
     axes = figure.add_subplot()
     # With few levels, the colour bar stays a vector in the PDF.
     cells = axes.pcolormesh(
@@ -72,7 +79,10 @@ def gait_confusion(seconds: pd.DataFrame, dataset: str, origin: str, row_label: 
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
     figure.colorbar(cells, label="Share of the row's time (%)")
-    caption = f"Time by the gait that the published rules name. Quiet counts no steps. {_TUNED} {origin}."
+    caption = (
+        f"Each row's time, split by the gait that {titled(pipeline)} reports. No steps are counted in quiet "
+        f"time. {_TUNED} {origin}."
+    )
     return ReportFigure(
-        f"dog_gait_confusion_{dataset}", figure, seconds.add_suffix("_s").reset_index(), caption
+        _name("confusion", pipeline, dataset), figure, seconds.add_suffix("_s").reset_index(), caption
     )

@@ -15,6 +15,7 @@ from ....reports.charts import logarithmic
 from ....reports.figure import ReportFigure
 from ....reports.style import AXIS_COLOURS, BLACK, GREY, look, styled
 from ..sheet import Sheet, ShownRecording, legend_below, legend_beside, within
+from .gait_tables import titled
 
 _INK, _CWT = "#333333", look("cwt")["color"]
 
@@ -44,13 +45,15 @@ def autocorrelation(examples: Sequence[ShownRecording]) -> ReportFigure:
             true_s = example.true_times_s[within(example.true_times_s, (window["start_s"], window["stop_s"]))]
             sheet.upright(axes, "true period", np.diff(true_s).mean(), color=BLACK, linestyle=":")
         outcome = "counted" if window["counted"] else "rejected"
-        axes.set_title(f"{example.recording}: {window['cadence_hz']:.2f} Hz, {outcome}")
+        found = f"{window['cadence_hz']:.2f} Hz, RMS {window['rms_g']:.2f} g"
+        axes.set_title(f"{example.recording}: {found}, {outcome}")
         axes.set(xlabel="Lag (s)", ylabel="Correlation (1 at lag 0)", ylim=(-1.05, 1.05))
     legend_below(*panels, columns=5)
     return sheet.finished(
         f"dog_autocorrelation_{dataset}",
-        "The published detector takes the highest value between the lag bounds, and counts the window if "
-        f"that clears the gate. Each panel is the middle window of {examples[0].rule}.",
+        "The published detector takes the highest value among the searched lags. It counts the window if "
+        f"that value is above the gate and the RMS is at least {Autocorrelation.min_rms_g:g} g. Each panel "
+        f"is the middle window of {examples[0].rule}.",
     )
 
 
@@ -75,7 +78,7 @@ def _overlapping(windows: pd.DataFrame, span_s: tuple[float, float]) -> pd.DataF
 
 @styled()
 def band_pass(example: ShownRecording, span_s: tuple[float, float], where: str) -> ReportFigure:
-    sheet = Sheet("The band-pass follows the cadence", example.origin, 6.4)
+    sheet = Sheet("The band-pass follows the cadence", example.origin, 8.0)
     panels = sheet.rows(len(example.steps), sharex=True, sharey=True)
     for axes, (method, steps) in zip(panels, example.steps.items(), strict=True):
         windows, colour = _overlapping(steps.stages["windows"], span_s), look(method)["color"]
@@ -93,7 +96,7 @@ def band_pass(example: ShownRecording, span_s: tuple[float, float], where: str) 
             sheet.line(axes, series, x, y, color=ink, linewidth=2.2 if ink == colour else 1.0)
         _true_rate(sheet, axes, example, span_s)
         logarithmic(axes, "y", 0.1, 25, fine=True)
-        axes.set(title=method, ylabel="Frequency\n(Hz, log scale)", xlim=span_s, ylim=(0.27, 25))
+        axes.set(title=titled(method), ylabel="Frequency\n(Hz, log scale)", xlim=span_s, ylim=(0.27, 25))
     panels[-1].set_xlabel("Time (s)")
     legend_beside(*panels)
     return sheet.finished(
@@ -119,7 +122,7 @@ def stages(
     attitude.set(title="1. Attitude", ylabel="Quaternion\n(no unit)")
     for axes, stage, title in (
         (vertical, "dorso_ventral_g", "2. Dorso-ventral channel"),
-        (filtered, "band_passed_g", "4. Band-pass round the cadence"),
+        (filtered, "band_passed_g", "4. Band-pass around the cadence"),
         (wavelet, "wavelet_g", "5. Wavelet peaks"),
     ):
         series = stage.removesuffix("_g").replace("_", "-")
@@ -153,8 +156,8 @@ def stages(
     legend_beside(*panels)
     return sheet.finished(
         f"dog_stages_{example.dataset}",
-        f"The stages of cwt. This is {where} of {example.rule}. In the CSV file, gaits are numbered from 0, "
-        "quiet, to 4, gallop.",
+        f"The stages of cwt. This is {where} of {example.rule}. In the CSV file, the gaits are numbered "
+        "from 0 (quiet) to 4 (gallop).",
     )
 
 

@@ -5,18 +5,18 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from ....algorithms.dsp.gaits import GAITS, totals_by_gait
+from ....algorithms.dsp.gaits import GAITS
 from ....datasets.simulator.dog import GAIT_CHANGES, true_gait
 from ....reports.figure import ReportFigure
 from ..draw_intervals import scores_by_group
 from ..evidence import Evidence, Sample, staged
 from . import draw_scores, draw_stages
-from .gait_tables import DOG_METHODS, gait_confusion, gait_totals
+from .gait_tables import DOG_METHODS, PIPELINES, caveats, gait_confusion, gait_totals
 from .samples import COLLAR, SIM_DOG
 
-_FOLLOWERS = ("autocorrelation", "autocorrelation-adapted", "cwt")
+_FOLLOWERS = ("autocorrelation", "autocorrelation-adapted", *PIPELINES)
 _REDESIGN_TITLE = "The first design (zero-crossing) against the redesign (cwt)"
-_BESIDE = "The cadence detector and our adaptation of it are shown beside them."
+_BESIDE = " ".join(["The cadence detector and our two adaptations are also shown.", *caveats(DOG_METHODS)])
 _CLOSE_UP_S, _OVERVIEW_S = 16.0, 100.0
 
 
@@ -38,8 +38,10 @@ def _simulated(dogs: Evidence) -> Iterator[ReportFigure]:
     where = "the first true change of gait"
     yield draw_stages.stages(example, _round_first_change(truth), where, truth)
 
-    yield draw_scores.gait_totals(gait_totals(), SIM_DOG.dataset, SIM_DOG.origin)
-    yield draw_scores.gait_confusion(gait_confusion(), SIM_DOG.dataset, SIM_DOG.origin, "True gait")
+    for pipeline in PIPELINES:
+        about = pipeline, SIM_DOG.dataset, SIM_DOG.origin
+        yield draw_scores.gait_totals(gait_totals(pipeline), *about)
+        yield draw_scores.gait_confusion(gait_confusion(pipeline), *about, "True gait")
     errors = dogs.where("true_steps > 0").summary("activity", Evidence.mape_pct, "mape_pct", DOG_METHODS)
     slow_to_fast = (*GAITS, GAIT_CHANGES).index
     errors = errors.sort_values("activity", key=lambda gaits: gaits.map(slow_to_fast), kind="stable")
@@ -48,7 +50,7 @@ def _simulated(dogs: Evidence) -> Iterator[ReportFigure]:
         _REDESIGN_TITLE,
         SIM_DOG.origin,
         [errors, _false_steps(dogs)],
-        f"Error in footfalls at each gait, and false steps where there are no true ones. {_BESIDE}",
+        f"The error in footfalls at each gait, and the false steps in recordings with no steps. {_BESIDE}",
     )
 
 
@@ -65,15 +67,13 @@ def _real(dog: Evidence) -> Iterator[ReportFigure]:
     where = "the first reported change of gait"
     yield draw_stages.stages(example, _round_first_change(windows), where, None)
 
-    found = {recording.name: staged("cwt", recording).stages for recording in dog.recordings}
-    totals = totals_by_gait(pd.concat(stages["windows"] for stages in found.values())).set_index("gait")
-    yield draw_scores.gait_totals(totals.add_prefix("reported_").reset_index(), COLLAR.dataset, COLLAR.origin)
-    seconds = pd.DataFrame(
-        {name: stages["totals"].set_index("gait")["duration_s"] for name, stages in found.items()}
-    )
-    yield draw_scores.gait_confusion(
-        seconds.T.rename_axis("activity"), COLLAR.dataset, COLLAR.origin, "Activity"
-    )
+    for pipeline in PIPELINES:
+        about = pipeline, COLLAR.dataset, COLLAR.origin
+        found = {r.name: staged(pipeline, r).stages["totals"].set_index("gait") for r in dog.recordings}
+        totals = pd.concat(found.values()).groupby("gait", sort=False).sum()
+        yield draw_scores.gait_totals(totals.add_prefix("reported_").reset_index(), *about)
+        seconds = pd.DataFrame({name: own["duration_s"] for name, own in found.items()})
+        yield draw_scores.gait_confusion(seconds.T.rename_axis("activity"), *about, "Activity")
     moving = dog.where("true_steps.isna()").summary("activity", _steps_per_h, "steps_per_h", DOG_METHODS)
     yield scores_by_group(
         f"dog_redesign_{COLLAR.dataset}",

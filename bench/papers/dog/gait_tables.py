@@ -10,16 +10,35 @@ from ....algorithms.core.counting import detect_checked
 from ....algorithms.core.discovery import AlgorithmSpec
 from ....algorithms.cwt import Cwt
 from ....algorithms.dsp.gaits import GAITS, totals_by_gait
-from ....datasets import Recording, Signal, get_dataset
+from ....datasets import Recording, Signal, StepbenchError, get_dataset
 from ....datasets._support.arrays import Floats, Ints
 from ....datasets.simulator import dog
 
-DOG_METHODS = ("zero-crossing", "autocorrelation", "autocorrelation-adapted", "cwt")
+__all__ = ["DOG_METHODS", "gait_confusion", "gait_totals", "real_collar"]
+
+PIPELINES = ("cwt", "cwt-adapted")
+DOG_METHODS = ("zero-crossing", "autocorrelation", "autocorrelation-adapted", *PIPELINES)
 _COUNTS = ["footfalls", "strides"]
 
 
-def gait_confusion(pipeline: Cwt | None = None) -> pd.DataFrame:
-    """Seconds of `sim-dog`: a row for each true gait, a column for each gait that `cwt` reports."""
+def gait_confusion(pipeline: Cwt | str | None = None) -> pd.DataFrame:
+    """Compare the gait that a pipeline reports on `sim-dog` with the true gait.
+
+    Parameters
+    ----------
+    pipeline
+        A `Cwt`, or a name such as `"cwt-adapted"` or `"cwt:classifier=cnn"`. The default is `cwt`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Seconds, with a row for each true gait and a column for each reported gait.
+
+    Examples
+    --------
+    >>> gait_confusion("cwt-adapted").loc["trot"].idxmax()
+    'trot'
+    """
     seconds = np.zeros((len(GAITS), len(GAITS)))
     for truth, reported in _true_and_reported(pipeline):
         edges_s = np.union1d(truth["stop_s"], reported["start_s"])
@@ -30,11 +49,24 @@ def gait_confusion(pipeline: Cwt | None = None) -> pd.DataFrame:
     return pd.DataFrame(seconds, pd.Index(GAITS, name="true_gait"), pd.Index(GAITS, name="reported_gait"))
 
 
-def gait_totals(pipeline: Cwt | None = None) -> pd.DataFrame:
-    """Duration, footfalls and strides of `sim-dog` for each gait: true, and as `cwt` reports them.
+def gait_totals(pipeline: Cwt | str | None = None) -> pd.DataFrame:
+    """Total the duration, footfalls and strides of `sim-dog` for each gait.
 
-    `reported_*` is what `cwt` files under that gait. `counted_*` is what it counts while the dog is truly
-    at that gait, whatever it calls it.
+    Parameters
+    ----------
+    pipeline
+        A `Cwt`, or a name such as `"cwt-adapted"` or `"cwt:classifier=cnn"`. The default is `cwt`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each gait. `true_*` is the truth. `reported_*` is what the pipeline reports as that gait.
+        `counted_*` is what it counts while the dog is truly at that gait, whichever gait it reports.
+
+    Examples
+    --------
+    >>> gait_totals()["gait"].tolist()
+    ['quiet', 'walk', 'trot', 'canter', 'gallop']
     """
     truths, reports, counts = [], [], []
     for truth, reported in _true_and_reported(pipeline):
@@ -53,11 +85,19 @@ def gait_totals(pipeline: Cwt | None = None) -> pd.DataFrame:
 
 
 def real_collar(algorithms: Sequence[AlgorithmSpec] = DOG_METHODS) -> pd.DataFrame:
-    """What each method says on each real `dog-collar` recording. Nobody counted these steps.
+    """Report what each method says on each real `dog-collar` recording. Nobody counted these steps.
 
-    `cadence_hz` is the median over the steps that the method counted. `gait` is the one it reports for
-    the longest while it counts, and `quiet_share` to `gallop_share` divide up the time. Each is missing where
-    the method gives none.
+    Parameters
+    ----------
+    algorithms
+        Algorithms or their names. The default is the five collar methods.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each recording and method. `cadence_hz` is the median over the counted steps. `gait` is
+        the moving gait that is reported for the longest time, and `quiet_share` to `gallop_share` divide
+        up the time. A value is missing where the method gives none.
     """
     methods = [get_algorithm(spec) for spec in algorithms]
     rows = []
@@ -79,14 +119,27 @@ def real_collar(algorithms: Sequence[AlgorithmSpec] = DOG_METHODS) -> pd.DataFra
     return pd.DataFrame(rows)
 
 
+def titled(algorithm: str) -> str:
+    """The name for a figure, which may be seen without its caption."""
+    return f"{algorithm} (trained on simulated dogs only)" if get_algorithm(algorithm).caveat else algorithm
+
+
+def caveats(algorithms: Sequence[AlgorithmSpec]) -> list[str]:
+    """What a table or a figure of these algorithms must say of them."""
+    return [f"{method.label}: {method.caveat}" for method in map(get_algorithm, algorithms) if method.caveat]
+
+
 def _only_signal(recording: Recording) -> Signal:
     (segment,) = recording.trace.segments
     return segment.signal
 
 
-def _true_and_reported(pipeline: Cwt | None) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+def _true_and_reported(pipeline: Cwt | str | None) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+    method = get_algorithm(pipeline or "cwt")
+    if not isinstance(method, Cwt):
+        raise StepbenchError(f"{method.label} names no gaits. Use {' or '.join(PIPELINES)}.")
     for recording in dog.DATASET.recordings():
-        steps = detect_checked(pipeline or Cwt(), _only_signal(recording))
+        steps = detect_checked(method, _only_signal(recording))
         yield dog.true_gait(recording.name), steps.stages["windows"]
 
 

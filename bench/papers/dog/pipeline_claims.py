@@ -1,15 +1,18 @@
 """What the write-up of the collar's pipeline claims."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from ....algorithms.cwt import Cwt
 from ....algorithms.dsp.gaits import totals_by_gait
+from ....algorithms.dsp.windows import Windows
 from ....datasets import Recording
+from ....datasets._support.arrays import Bools, Floats, Ints
 from ....datasets.simulator.dog import true_gait
-from ..evidence import Evidence, staged
+from ..evidence import Evidence, Sample, staged
 from ..verdicts import (
     NEGATIVE,
     WITHIN_TOLERANCE,
@@ -17,19 +20,61 @@ from ..verdicts import (
     Claims,
     Draws,
     Limits,
+    Measure,
+    Reading,
     Untestable,
+    comparison,
     counts_nothing,
     highest,
 )
-from .samples import COLLAR, MOVING, NEARLY_ALL, SAMPLES, SIM_DOG, STEADY, UNCOUNTED, on_sim_dog
+from .samples import (
+    ASSUMED_RATES,
+    COLLAR,
+    DOGS,
+    GATE_OF_THE_TEXT,
+    INVENTED_MOTION,
+    MOVING,
+    NEARLY_ALL,
+    RESTING,
+    SIM_DOG,
+    STEADY,
+    UNCOUNTED,
+    compared_on_sim_dog,
+    error_while_moving_pct,
+    on_sim_dog,
+)
+
+_TEXT_READING = "the rhythm gate at 0.5, as in the source's text, and not 0.4, as in its code"
 
 
-def _mape(algorithm: str, query: str) -> Callable[[Evidence], Draws]:
+class _FallingCrossings(Cwt):
+    """The same pipeline, but an event is a falling zero crossing of the band-passed signal."""
+
+    def _band_pass_and_wavelet(self, frames_g: Floats, cadence_hz: Floats) -> tuple[Floats, Floats]:
+        band_passed_g, _ = super()._band_pass_and_wavelet(frames_g, cadence_hz)
+        return band_passed_g, band_passed_g
+
+    def _events(self, wavelet_g: Floats, cadence_hz: Floats, windows: Windows, owned: Bools) -> Ints:
+        is_above = wavelet_g[owned] > 0
+        return np.flatnonzero(is_above[:-1] & ~is_above[1:])
+
+
+def _mape(algorithm: str, query: str) -> Measure:
     return lambda evidence: evidence.where(query).mape_pct()[algorithm]
 
 
-def _redesign_less_first(score: pd.DataFrame) -> Draws:
-    return score["cwt"] - score["zero-crossing"]
+def _minus_first_design(score: Callable[[Evidence], pd.DataFrame], algorithm: str) -> Measure:
+    return lambda evidence: score(evidence)[algorithm] - score(evidence)["zero-crossing"]
+
+
+def _rejects(text: str, query: str, samples: Sequence[Sample]) -> Claim:
+    other = counts_nothing(text, GATE_OF_THE_TEXT, query, samples).measure
+    return replace(counts_nothing(text, "cwt", query, samples), other_reading=Reading(_TEXT_READING, other))
+
+
+def _wavelet_minus_crossings(evidence: Evidence) -> Draws:
+    moving = evidence.where("true_steps > 0")
+    return error_while_moving_pct(moving, Cwt()) - error_while_moving_pct(moving, _FallingCrossings())
 
 
 def _gallop_counted_pct(evidence: Evidence) -> Draws:
@@ -58,92 +103,116 @@ def _worst_stride_total_pct(evidence: Evidence) -> Draws:
 
 
 def _resting_rms_g(evidence: Evidence) -> Draws:
-    lying = evidence.where("activity == 'lying'")
-    return lying.mean([staged("cwt", r).stages["windows"]["rms_g"].median() for r in lying.recordings])[0]
+    return evidence.mean([staged("cwt", r).stages["windows"]["rms_g"].median() for r in evidence.recordings])[
+        0
+    ]
 
 
+_CHANGES = "activity == 'gait-changes'"
 _PIPELINE = (
-    replace(
-        on_sim_dog(
-            "The redesign counts footfalls better than the first design.",
-            "cwt",
-            "its MAPE less the first design's",
-            NEGATIVE,
-            lambda evidence: _redesign_less_first(evidence.mape_pct()),
-            " points",
-        ),
+    Claim(
+        "The redesign counts footfalls better than the first design.",
+        "cwt",
+        "its MAPE minus the first design's",
+        " points",
+        NEGATIVE,
+        _minus_first_design(Evidence.mape_pct, "cwt"),
+        (SIM_DOG,),
         lacking=UNCOUNTED,
+        other_reading=Reading(_TEXT_READING, _minus_first_design(Evidence.mape_pct, GATE_OF_THE_TEXT)),
     ),
     Claim(
         "Its gates keep out more false steps than the first design's vote.",
         "cwt",
-        "its rate of false steps less the first design's",
+        "its rate of false steps minus the first design's",
         " steps/h",
         NEGATIVE,
-        lambda evidence: _redesign_less_first(evidence.false_steps_per_h()),
-        SAMPLES,
+        _minus_first_design(Evidence.false_steps_per_h, "cwt"),
+        (COLLAR,),
+        compared={SIM_DOG: INVENTED_MOTION},
+        other_reading=Reading(
+            _TEXT_READING, _minus_first_design(Evidence.false_steps_per_h, GATE_OF_THE_TEXT)
+        ),
     ),
-    on_sim_dog(
+    comparison(
         "The first design's cadence gate fits a trot.",
         "zero-crossing",
         "its MAPE at a trot",
-        WITHIN_TOLERANCE,
+        "%",
         _mape("zero-crossing", "activity == 'trot'"),
+        (SIM_DOG,),
+        ASSUMED_RATES,
     ),
-    on_sim_dog(
+    comparison(
         "That gate rejects a gallop.",
         "zero-crossing",
-        "its count, as a share of a gallop's footfalls,",
-        Limits(high=50, strict=True),
+        "its count, as a share of a gallop's footfalls",
+        "%",
         _gallop_counted_pct,
+        (SIM_DOG,),
+        ASSUMED_RATES,
     ),
-    on_sim_dog(
+    Claim(
         "The redesign follows a dog from a stand to a gallop.",
         "cwt",
         "its MAPE across changes of gait",
+        "%",
         WITHIN_TOLERANCE,
-        _mape("cwt", "activity == 'gait-changes'"),
+        _mape("cwt", _CHANGES),
+        (SIM_DOG,),
+        other_reading=Reading(_TEXT_READING, _mape(GATE_OF_THE_TEXT, _CHANGES)),
     ),
-    counts_nothing(
+    on_sim_dog(
+        "Wavelet peaks detect steps better than zero crossings.",
+        "cwt",
+        "its MAPE minus that of the same pipeline with zero crossings",
+        NEGATIVE,
+        _wavelet_minus_crossings,
+        " points",
+    ),
+    _rejects(
         "It counts nothing while a dog rests and breathes.",
-        "cwt",
         "activity in ('breathing', 'lying', 'sitting')",
-        SAMPLES,
+        DOGS,
     ),
-    counts_nothing("It rejects scratching.", "cwt", "activity == 'scratching'", (SIM_DOG,)),
-    counts_nothing("It rejects head shakes.", "cwt", "activity == 'head-shakes'", (SIM_DOG,)),
+    compared_on_sim_dog(
+        _rejects("It rejects scratching.", "activity == 'scratching'", (SIM_DOG,)), INVENTED_MOTION
+    ),
+    compared_on_sim_dog(
+        _rejects("It rejects head shakes.", "activity == 'head-shakes'", (SIM_DOG,)), INVENTED_MOTION
+    ),
     Claim(
-        "Its rules name the gait well enough. The real dog is judged on its walking recording.",
+        "Its rules, which the source calls a placeholder, name the gait well enough. The real dog is judged "
+        "on its walking recording.",
         "cwt",
-        "the share of the time given a gait that has the right one",
+        "the share of the moving time with the right gait",
         "%",
         NEARLY_ALL,
         _named_rightly_pct,
-        SAMPLES,
+        (COLLAR,),
+        compared={SIM_DOG: ASSUMED_RATES},
     ),
-    on_sim_dog(
+    comparison(
         "Its count of strides is right for each gait.",
         "cwt",
         "the error of the worst gait's total",
-        WITHIN_TOLERANCE,
+        "%",
         _worst_stride_total_pct,
+        (SIM_DOG,),
+        ASSUMED_RATES,
     ),
     Claim(
-        "A resting dog's breathing moves the collar by 0.01 to 0.03 g.",
+        "A resting dog's breathing, near 0.01 to 0.03 g, stays below the 0.1 g floor.",
         "cwt",
-        "the median window's RMS while the dog lies",
+        "the median window's RMS",
         " g",
-        Limits(0.01, 0.03),
+        Limits(high=Cwt.min_rms_g, strict=True),
         _resting_rms_g,
-        (COLLAR,),
+        RESTING,
     ),
     Untestable(
         "A continuous attitude filter keeps the vertical where a single solution drifts.",
         "no dataset holds the collar's true attitude",
-    ),
-    Untestable(
-        "Wavelet peaks detect steps better than zero crossings.",
-        "the two designs also differ in their filters and gates",
     ),
     Untestable(
         "The neck bounces twice a stride at a walk or trot, and once at a gallop.",

@@ -1,6 +1,7 @@
 """The dog board's further tables, in the form that a run stores."""
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -26,7 +27,8 @@ def run_tables(
         return []
     from .gait_tables import DOG_METHODS
 
-    methods = [method for method in algorithms if is_built_in(method) and method.label in DOG_METHODS]
+    labels = (*DOG_METHODS, "cwt:classifier=cnn", "cwt-adapted:classifier=rules")
+    methods = [method for method in algorithms if is_built_in(method) and method.label in labels]
     key = key_of(
         [case.trace.digest for case in dogs], list(map(fingerprint, methods)), source_digest(Path(__file__))
     )
@@ -40,19 +42,24 @@ def run_tables(
 
 
 def _compute(datasets: set[str], methods: Sequence[Algorithm]) -> Iterator[dict[str, Any]]:
+    from ....algorithms.cwt import Cwt
     from . import gait_tables
 
-    if "sim-dog" in datasets and "cwt" in [method.label for method in methods]:
+    for pipeline in (method for method in methods if isinstance(method, Cwt) and "sim-dog" in datasets):
+        label = pipeline.label
+        suffix = "" if label == "cwt" else "_" + re.sub(r"\W", "-", label)
         yield _stored(
-            "dog-simulated_gait_confusion",
-            "SIMULATED dogs: seconds at each true gait (down), by the gait that cwt reports (across)",
-            gait_tables.gait_confusion().round().astype(int).reset_index(),
+            f"dog-simulated_gait_confusion{suffix}",
+            f"SIMULATED dogs: seconds at each true gait (down), by the gait that {label} reports (across)",
+            gait_tables.gait_confusion(pipeline).round().astype(int).reset_index(),
+            *gait_tables.caveats([pipeline]),
         )
         yield _stored(
-            "dog-simulated_gait_totals",
-            "SIMULATED dogs: footfalls and strides by gait",
-            gait_tables.gait_totals(),
-            "Reported: what cwt files under that gait. Counted: what it counts while the dog is truly at it.",
+            f"dog-simulated_gait_totals{suffix}",
+            f"SIMULATED dogs: footfalls and strides of {label} by gait",
+            gait_tables.gait_totals(pipeline),
+            "Reported: what it reports as that gait. Counted: what it counts while the dog is truly at it.",
+            *gait_tables.caveats([pipeline]),
         )
     if "dog-collar" in datasets and methods:
         yield _stored(
@@ -60,6 +67,7 @@ def _compute(datasets: set[str], methods: Sequence[Algorithm]) -> Iterator[dict[
             "A real dog: what each method says",
             gait_tables.real_collar(methods),
             "No real dog steps were counted, so walking and running cannot be scored.",
+            *gait_tables.caveats(methods),
         )
 
 
