@@ -1,27 +1,35 @@
-"""Filling an output folder so that an interrupted command leaves the previous content whole."""
+"""Filling an output folder: all of the files or none, and never over a file that stepbench did not write."""
 
+import hashlib
+import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+import uuid
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import TypeAlias
 
 from ...datasets._support.errors import StepbenchError
-from ...datasets._support.home import atomic_path
 
 _LISTING = ".stepbench-files"
+_RUN_DATA = ("run.json", "results.csv", "details.json")
+
+_Listed: TypeAlias = set[tuple[str, str]]
+"""The name and hash of each file that stepbench wrote. An empty hash, from version 0.1, fits any content."""
 
 
-def check_output(folder: Path, names: tuple[str, ...] = ()) -> None:
-    """Fail before the work, not after it. Files with these `names` must be absent or our own."""
+def check_output(folder: Path, names: Iterable[str] = ()) -> None:
+    """Fail before the work, not after it. Files with these `names` must be absent, or as we wrote them."""
     if folder.exists() and not folder.is_dir():
         raise StepbenchError(f"{folder} is a file. --out needs a folder.")
-    if not _written_before(folder) and not _holds_a_run(folder):
-        for name in names:
-            if (folder / name).exists():
-                raise StepbenchError(
-                    f"{folder / name} is not from stepbench. Move it, or choose another --out."
-                )
+    listed = _read_listing(folder)
+    for name in names:
+        if os.path.lexists(folder / name) and not _is_ours(folder, name, listed):
+            fault = (
+                "was changed after stepbench wrote it" if name in dict(listed) else "is not from stepbench"
+            )
+            raise StepbenchError(f"{folder / name} {fault}. Move it, or choose another --out.")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -31,28 +39,85 @@ def check_output(folder: Path, names: tuple[str, ...] = ()) -> None:
 
 @contextmanager
 def staged_output(folder: Path, *, remove_stale: bool) -> Iterator[Path]:
-    """Yield a scratch folder whose files go into `folder` once all are written. Others' files stay."""
+    """Yield a scratch folder whose files go into `folder` once all are written. Others' files stay.
+
+    `remove_stale` removes our earlier files from the subfolders, where a run's figures and tables lie.
+    """
     with tempfile.TemporaryDirectory(prefix="stepbench-") as scratch:
-        yield Path(scratch)
-        written = {
-            file.relative_to(scratch).as_posix() for file in Path(scratch).rglob("*") if file.is_file()
-        }
-        before = _written_before(folder)
-        listed = written if remove_stale else written | before
-        Path(scratch, _LISTING).write_text("".join(f"{name}\n" for name in sorted(listed)), encoding="utf-8")
-        # Every copy is made before the first rename, so a full disk changes nothing.
-        with ExitStack() as renames:
-            for name in sorted(written | {_LISTING}):
-                shutil.copyfile(Path(scratch, name), renames.enter_context(atomic_path(folder / name)))
-        for name in before - listed:
-            if (folder / name).resolve().is_relative_to(folder.resolve()) and (folder / name).is_file():
-                (folder / name).unlink()
+        staged = Path(scratch, "files")
+        staged.mkdir()
+        yield staged
+        written = {file.relative_to(staged).as_posix(): file for file in staged.rglob("*") if file.is_file()}
+        now = {(name, _hash(file)) for name, file in written.items()}
+        # Nothing is lost if a file has the new content already, as in a copy without the hidden listing.
+        check_output(folder, [name for name in sorted(written) if not _is_ours(folder, name, now)])
+        before = _read_listing(folder)
+        others = {name for name, _ in before if name not in written and _is_ours(folder, name, before)}
+        stale = {name for name in others if remove_stale and "/" in name}
+        now |= {(name, digest) for name, digest in before if name in others - stale}
+        # While the files change, both versions are listed, so that a killed command leaves them all ours.
+        changes = [
+            (_LISTING, _write_listing(Path(scratch, "both"), before | now)),
+            *sorted(written.items()),
+            *((name, None) for name in sorted(stale)),
+            (_LISTING, _write_listing(Path(scratch, "now"), now)),
+        ]
+        _change_all_or_none([(folder / name, source) for name, source in changes])
 
 
-def _written_before(folder: Path) -> set[str]:
-    listing = folder / _LISTING
-    return set(listing.read_text("utf-8", errors="replace").splitlines()) if listing.is_file() else set()
+def _change_all_or_none(changes: list[tuple[Path, Path | None]]) -> None:
+    """Replace each file by a copy of its source, or remove it if it has none."""
+    with ExitStack() as clean_up, ExitStack() as undo:
+
+        def copy_beside(file: Path, source: Path) -> Path:
+            file.parent.mkdir(parents=True, exist_ok=True)
+            copy = file.with_name(f".{uuid.uuid4().hex}.part")
+            clean_up.callback(copy.unlink, missing_ok=True)
+            return Path(shutil.copyfile(source, copy))
+
+        try:
+            # Every copy is made before the first change, so a full disk changes nothing.
+            steps = []
+            for file, source in changes:
+                old = copy_beside(file, file) if file.exists() else None
+                steps.append((file, old, source and copy_beside(file, source)))
+            for file, old, new in steps:
+                _put(file, new)
+                undo.callback(_put, file, old)
+        except OSError as error:
+            raise StepbenchError(
+                f"Cannot replace {file}: {error.strerror or error}. If another program has it open, close it "
+                "and try again. No file was changed."
+            ) from error
+        undo.pop_all()
 
 
-def _holds_a_run(folder: Path) -> bool:
-    return (folder / "run.json").is_file() and b'"stepbench run"' in (folder / "run.json").read_bytes()
+def _put(file: Path, content: Path | None) -> None:
+    if content:
+        content.replace(file)
+    else:
+        file.unlink(missing_ok=True)
+
+
+def _is_ours(folder: Path, name: str, listed: _Listed) -> bool:
+    file = folder / name
+    is_inside = not Path(name).is_absolute() and ".." not in Path(name).parts
+    return is_inside and file.is_file() and ((name, "") in listed or (name, _hash(file)) in listed)
+
+
+def _hash(file: Path) -> str:
+    """Git may change the ends of lines, and that is no edit."""
+    return hashlib.sha256(file.read_bytes().replace(b"\r\n", b"\n")).hexdigest()[:16]
+
+
+def _write_listing(file: Path, listed: _Listed) -> Path:
+    file.write_text("".join(f"{name}\t{digest}\n" for name, digest in sorted(listed)), encoding="utf-8")
+    return file
+
+
+def _read_listing(folder: Path) -> _Listed:
+    if (listing := folder / _LISTING).is_file():
+        rows = (row.partition("\t") for row in listing.read_text("utf-8", errors="replace").splitlines())
+        return {(name, digest) for name, _, digest in rows}
+    holds_a_run = (folder / "run.json").is_file() and b'"stepbench run"' in (folder / "run.json").read_bytes()
+    return {(name, "") for name in _RUN_DATA if holds_a_run}
