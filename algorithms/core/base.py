@@ -15,16 +15,53 @@ from ...datasets._support.errors import unknown_name, wrong_type
 from ...datasets.signal import Signal
 from .scope import Scope
 from .steps import Steps
+from .unseen import unseen_variant
 
 
 def learned(*, default: Any = None) -> Any:
-    """Declare a field that `fit` fills in. It is no parameter, so it has no part in an entry's name."""
+    """Declare a field that `fit` fills in. It is no parameter, so it has no part in an entry's name.
+
+    Parameters
+    ----------
+    default
+        The value before `fit`.
+
+    Returns
+    -------
+    dataclasses.Field
+        The field, to assign in the class body.
+
+    Examples
+    --------
+    >>> class Steady(Algorithm):
+    ...     cadence_hz: float = learned(default=2.0)
+    ...
+    ...     def detect(self, signal):
+    ...         return Steps.total(self.cadence_hz * signal.duration_s)
+    >>> Steady(cadence_hz=1.8).label
+    'steady'
+    """
     return dataclasses.field(default=default, repr=False, compare=False, metadata={"learned": True})
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Example:
-    """A labelled signal for `fit`, at the rate that the class asks for."""
+    """A labelled signal for `fit`.
+
+    Attributes
+    ----------
+    signal
+        A signal without gaps, at the rate that the class asks for.
+    steps
+        The true count.
+    step_times_s
+        The true step times in seconds from the signal's start, or None if only the total is known.
+
+    Examples
+    --------
+    >>> Example(Signal([[0, 0, 1]] * 500, rate_hz=50), steps=0, step_times_s=None).signal.duration_s
+    10.0
+    """
 
     signal: Signal
     steps: float
@@ -37,27 +74,50 @@ class Algorithm(ABC):
 
     A subclass defines `detect`, and may set the class attributes below. One that also defines
     `fit(self, examples: Sequence[Example]) -> Self` is trained and scored out of fold.
+
+    Examples
+    --------
+    >>> from scipy.signal import find_peaks
+    >>> class Humps(Algorithm):
+    ...     height_g: float = 1.2
+    ...
+    ...     def detect(self, signal):
+    ...         peaks, _ = find_peaks(signal.magnitude_g, height=self.height_g)
+    ...         return Steps.at(peaks / signal.rate_hz)
+    >>> Humps(height_g=1.5).label
+    'humps:height_g=1.5'
     """
 
     __dataclass_fields__: ClassVar[dict[str, dataclasses.Field[Any]]]
 
-    name: ClassVar[str]
+    name: ClassVar[str] = "algorithm"
     """The class name in kebab case, unless the class sets one."""
     source: ClassVar[str] = ""
+    """A citation."""
     designed_for: ClassVar[Scope | None] = None
     """The use that the method's authors had in mind."""
     rate_hz: ClassVar[float | None] = None
     """The rate that signals are resampled to. None leaves them as recorded."""
     needs_gyro: ClassVar[bool] = False
+    """Whether to skip recordings without a gyroscope."""
     needs_gravity: ClassVar[bool] = True
+    """Whether to skip recordings whose acceleration has had gravity removed."""
     needs_modules: ClassVar[tuple[str, ...]] = ()
+    """The packages that `detect` imports. If one is missing, every recording is skipped."""
     extra: ClassVar[str | None] = None
     """The extra of stepbench that installs `needs_modules`."""
     tuned_on: ClassVar[tuple[str, ...]] = ()
-    """The datasets on which parameters were chosen. Scores there are marked."""
+    """The datasets on which parameters were chosen. Scores there are marked.
+
+    `fit` and `tune` learn from a test dataset only if it is listed here.
+    """
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
+        for key in ("tuned_on", "needs_modules"):
+            # ("clemson") is text, in which "in" would find any part of the name.
+            if isinstance(value := vars(cls).get(key), str):
+                setattr(cls, key, (value,))
         if "name" not in vars(cls):
             cls.name = re.sub(
                 r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|(?<=.)_", "-", cls.__name__
@@ -67,8 +127,8 @@ class Algorithm(ABC):
             if inherited.name in vars(cls) and inherited.name not in cls.__annotations__:
                 cls.__annotations__[inherited.name] = inherited.type
         dataclasses.dataclass(frozen=True, kw_only=True)(cls)
-        if inspect.isfunction(cls.detect) and not hasattr(cls.detect, "resamples"):
-            cls.detect = _resampling(cls.detect)  # type: ignore[method-assign]
+        if inspect.isfunction(cls.detect) and not hasattr(cls.detect, "is_guarded"):
+            cls.detect = _guarded(cls.detect)  # type: ignore[method-assign]
 
     @abstractmethod
     def detect(self, signal: Signal) -> Steps:
@@ -76,6 +136,7 @@ class Algorithm(ABC):
 
     @property
     def parameters(self) -> dict[str, Any]:
+        """The value of each parameter, by name. Learned fields are left out."""
         fields = dataclasses.fields(self)
         return {field.name: getattr(self, field.name) for field in fields if "learned" not in field.metadata}
 
@@ -108,6 +169,7 @@ class Algorithm(ABC):
 
     @property
     def can_fit(self) -> bool:
+        """Whether the class defines `fit`."""
         return callable(getattr(self, "fit", None))
 
     def missing_install(self) -> str | None:
@@ -120,6 +182,7 @@ class Algorithm(ABC):
         return f"not installed: needs {', '.join(missing)}"
 
     def reason_to_skip(self, *, has_gyro: bool, has_gravity: bool) -> str | None:
+        """Say why a recording with these sensors cannot be counted, or return None if it can."""
         if self.needs_gyro and not has_gyro:
             return "needs a gyroscope"
         if self.needs_gravity and not has_gravity:
@@ -134,28 +197,34 @@ class Algorithm(ABC):
         return self
 
     def data_files(self) -> Sequence[Path]:
-        """Files other than Python source that counts depend on, so that the cache notices their edits."""
+        """List the files that counts depend on, but that Python code does not open, such as a program.
+
+        The cache notices their edits. It needs no list of the files that a plug-in imports or opens itself.
+        """
         return ()
 
     def trained_variants(self) -> Sequence[tuple["Algorithm", frozenset[str]]]:
         """For a pre-trained model: its variants in order of preference, each with the fold groups it saw.
 
-        The runner scores a recording with the first variant that never saw its group, or skips it.
+        A run scores a recording with the first variant that never saw its group, or skips it. This also
+        holds when another algorithm calls this one's `detect`.
         """
         return ((self, frozenset()),)
 
 
-def _resampling(detect: Callable[..., Steps]) -> Any:
-    """A method written for one rate would miscount silently at another, so every call goes through this."""
+def _guarded(detect: Callable[..., Steps]) -> Any:
+    """A count at another rate, or by weights that saw the subject, would be wrong without a sign of it."""
 
     @functools.wraps(detect)
-    def at_own_rate(self: Algorithm, signal: Signal, *arguments: Any, **options: Any) -> Steps:
+    def guarded(self: Algorithm, signal: Signal, *arguments: Any, **options: Any) -> Steps:
         if not isinstance(signal, Signal):
             raise wrong_type("detect", signal, "a Signal, such as Signal(acc_g, rate_hz=100)")
-        return detect(self, signal.resampled(self.rate_hz), *arguments, **options)
+        if type(variant := unseen_variant(self)) is not type(self):
+            return variant.detect(signal, *arguments, **options)
+        return detect(variant, signal.resampled(self.rate_hz), *arguments, **options)
 
-    vars(at_own_rate)["resamples"] = True
-    return at_own_rate
+    vars(guarded)["is_guarded"] = True
+    return guarded
 
 
 def _as_text(value: object) -> str:

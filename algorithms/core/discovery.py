@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import os
 import pkgutil
 import re
 import warnings
@@ -11,7 +12,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import TypeAlias
 
-from ...datasets._support.errors import StepbenchError, unknown_name
+from ...datasets._support.errors import StepbenchError, unknown_name, wrong_type
 from .base import Algorithm
 from .parameters import instantiate, parse_settings, required_parameters
 from .plugin_file import classes_in, load_plugin_file
@@ -34,7 +35,18 @@ def _classes_in_built_in(module: str) -> list[type[Algorithm]]:
 
 @cache
 def installed_algorithms() -> dict[str, type[Algorithm]]:
-    """Every built-in algorithm, and those of the entry-point group `stepbench.algorithms`, by name."""
+    """Find every built-in algorithm, and those of the entry-point group `stepbench.algorithms`.
+
+    Returns
+    -------
+    dict
+        The classes by name, in alphabetical order.
+
+    Examples
+    --------
+    >>> installed_algorithms()["ring"].__name__
+    'Ring'
+    """
     found = built_in_algorithms()
     for outside in _from_entry_points():
         if found.setdefault(outside.name, outside) is not outside:
@@ -69,6 +81,10 @@ def get_algorithms(spec: AlgorithmSpec) -> list[Algorithm]:
         return [spec]
     if inspect.isclass(spec) and issubclass(spec, Algorithm):
         return [instantiate(spec, {})]
+    if not isinstance(spec, str | os.PathLike):
+        raise wrong_type(
+            "`algorithm`", spec, 'a name such as "ring", a .py file, or a subclass or instance of Algorithm'
+        )
     if file_spec := re.fullmatch(r"([^=]+?\.py)(?::(.*))?", str(spec)):
         classes, settings = load_plugin_file(Path(file_spec[1]).expanduser()), file_spec[2] or ""
     else:
@@ -78,7 +94,24 @@ def get_algorithms(spec: AlgorithmSpec) -> list[Algorithm]:
 
 
 def get_algorithm(spec: AlgorithmSpec) -> Algorithm:
-    """The one algorithm that `spec` names, such as `"ring"`, `"ring:refractory_s=0.3"` or `"humps.py"`."""
+    """Make the one algorithm that `spec` names.
+
+    Parameters
+    ----------
+    spec
+        A name or a `.py` file, which `:key=value,...` may follow; or a class or an instance. A file and the
+        modules that it imports are read as they are now.
+
+    Returns
+    -------
+    Algorithm
+        An instance with those parameters.
+
+    Examples
+    --------
+    >>> get_algorithm("ring:refractory_s=0.3").refractory_s
+    0.3
+    """
     first, *others = get_algorithms(spec)
     if others:
         names = ", ".join(algorithm.name for algorithm in (first, *others))

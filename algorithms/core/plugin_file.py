@@ -1,19 +1,23 @@
 """Loading a plug-in from a `.py` file."""
 
+import functools
 import hashlib
+import importlib
 import inspect
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import FrozenInstanceError
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from ...datasets._support.errors import StepbenchError
 from .base import Algorithm
+from .local_modules import LocalModules, Source, current_search_path, is_installed
 
-PLUGIN_MODULE_PREFIX = "stepbench_plugin_"
+PLUGIN_MODULE_PATTERN = "stepbench_plugin_[0-9a-f]{12}"
 
 
 def classes_in(module: ModuleType) -> list[type[Algorithm]]:
@@ -33,8 +37,18 @@ def classes_in(module: ModuleType) -> list[type[Algorithm]]:
 def load_plugin_file(path: Path) -> list[type[Algorithm]]:
     if not path.is_file():
         raise StepbenchError(f"There is no file {path}. To start one, run: stepbench new {path.stem}")
-    name = PLUGIN_MODULE_PREFIX + hashlib.sha256(bytes(path.resolve())).hexdigest()[:12]
-    classes = classes_in(execute_file(path, name))
+    file = path.resolve()
+    name = f"stepbench_plugin_{hashlib.sha256(bytes(file)).hexdigest()[:12]}"
+    # Its neighbours cannot hide an installed package, but they come before the user's other folders.
+    search_path = sorted(
+        [str(file.parent), *current_search_path()], key=lambda entry: not is_installed(entry)
+    )
+    importlib.invalidate_caches()
+    try:
+        with redirect_stdout(sys.stderr):
+            classes = classes_in(import_plugin(name, LocalModules(search_path, {name: Source.read(file)})))
+    except (Exception, SystemExit) as error:
+        raise StepbenchError(f"Cannot load {path}: {describe_error(error, file)}") from error
     if not classes:
         raise StepbenchError(
             f"{path} defines no algorithm. It needs a subclass of stepbench.algorithms.Algorithm "
@@ -43,22 +57,34 @@ def load_plugin_file(path: Path) -> list[type[Algorithm]]:
     return classes
 
 
-def execute_file(path: Path, module_name: str) -> ModuleType:
-    """Run the source as it is now. The import system could serve bytecode from before a quick edit."""
-    file = path.resolve()
-    module = ModuleType(module_name)
-    module.__file__ = str(file)
-    sys.modules[module.__name__] = module
-    # Last on the path: the plug-in can import its neighbours, which cannot shadow installed packages.
-    if str(file.parent) not in sys.path:
-        sys.path.append(str(file.parent))
-    try:
-        with redirect_stdout(sys.stderr):
-            exec(compile(file.read_bytes(), file, "exec"), vars(module))
-    except (Exception, SystemExit) as error:
-        del sys.modules[module.__name__]
-        raise StepbenchError(f"Cannot load {path}: {describe_error(error, file)}") from error
+def import_plugin(name: str, modules: LocalModules) -> ModuleType:
+    """Import a plug-in, and make its algorithms' methods run with `modules` wherever they are called."""
+    with modules:
+        module = importlib.import_module(name)
+    for found in classes_in(module):
+        own = [key for cls in found.__mro__ if cls.__module__ in modules.sources for key in vars(cls)]
+        for key in {*own, "missing_install"}:
+            method = inspect.getattr_static(found, key)
+            if inspect.isfunction(method) and (key == "__post_init__" or not key.startswith("_")):
+                setattr(found, key, _inside(modules, method))
+        found._local_modules = modules  # type: ignore[attr-defined]
+    sys.modules[name] = module
     return module
+
+
+def _inside(modules: LocalModules, method: Callable[..., Any]) -> Callable[..., Any]:
+    @functools.wraps(method)
+    def with_own_modules(*arguments: Any, **options: Any) -> Any:
+        with modules:
+            return method(*arguments, **options)
+
+    return with_own_modules
+
+
+def modules_of(definition: type) -> LocalModules | None:
+    """Of an algorithm class that was loaded from a plug-in file."""
+    modules: LocalModules | None = vars(definition).get("_local_modules")
+    return modules
 
 
 def describe_error(error: BaseException, file: Path | None) -> str:

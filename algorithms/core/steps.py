@@ -17,13 +17,28 @@ _MAX_COUNT = 1e15
 class Steps:
     """Step times, counts over windows, or a total. Make one with `at`, `in_windows` or `total`.
 
-    `stages` holds named intermediate results, so that a figure can show the computation that was scored.
+    Attributes
+    ----------
+    count
+        The number of steps. It need not be whole.
+    times_s
+        The time of each step in seconds from the signal's start, or None.
+    windows
+        One row for each window (start in seconds, stop in seconds, steps), or None.
+    stages
+        Named intermediate results, so that a figure can show the computation that was scored.
+
+    Examples
+    --------
+    >>> Steps.at([0.5, 1.0, 1.5]).count
+    3
+    >>> Steps.in_windows([0, 5], [5, 10], [9, 10.5]).between(0, 7.5).count
+    14.25
     """
 
     count: float
     times_s: Floats | None = None
     windows: Floats | None = None
-    """One row for each window: start in seconds, stop in seconds, steps."""
     stages: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
@@ -62,6 +77,7 @@ class Steps:
 
     @property
     def is_timed(self) -> bool:
+        """Whether it has step times or windows."""
         return self.times_s is not None or self.windows is not None
 
     def cumulative(self, time_s: ArrayLike) -> Floats:
@@ -92,6 +108,7 @@ class Steps:
         return Steps.in_windows(cut_s[kept, 0], cut_s[kept, 1], (self.windows[:, 2] * shares)[kept])
 
     def shifted(self, by_s: float) -> "Steps":
+        """The same steps, `by_s` seconds later."""
         times_s = None if self.times_s is None else self.times_s + by_s
         windows = None if self.windows is None else self.windows + np.array([by_s, by_s, 0.0])
         return Steps(self.count, times_s, windows)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 
 import pandas as pd
 
@@ -9,20 +10,43 @@ from ...algorithms import Algorithm
 from ...algorithms.core.discovery import AlgorithmSpec, get_algorithms
 from ...algorithms.vendor import Vendor
 from ...datasets import StepbenchError, get_dataset
-from ...datasets._support.entries import key_of
-from ..execution import TIME_LIMIT_S, tasks
+from ..execution import TIME_LIMIT_S
 from ..execution.cache import Outcome
 from ..execution.engine import Execution
-from ..execution.guard import GuardedProcess, ProcessLostError
-from ..execution.packing import PackedAlgorithm
-from ..execution.plan import labelled, send
-from ..execution.supervisor import START_UP_LIMIT_S
+from ..execution.folds import held_out_groups
+from ..execution.guard import ProcessLostError
+from ..execution.plan import lesson_of, place_for, send
+from ..execution.supervisor import Supervisor, fit_hours
+from ..execution.tasks import Lesson
 from ..leaderboard.selection import load_cases
-from .contract import CHECKS, run_check
+from .contract import CHECKS, check_fits_apart, run_check
 
 
 def check(algorithm: AlgorithmSpec, *, time_limit_s: float = TIME_LIMIT_S) -> pd.DataFrame:
-    """One row for each class and check: `algorithm`, `check`, `passed` and `detail`."""
+    """Test an algorithm against the contract that every algorithm must keep.
+
+    It must be deterministic, leave its input alone, survive still, constant and very short signals, and give
+    ordered times inside the signal. A class with `fit` must keep all that it learns in the object that `fit`
+    returns.
+
+    Parameters
+    ----------
+    algorithm
+        A name, a `.py` file, a class or an instance. Every class in a file is tested.
+    time_limit_s
+        How long each check may take.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each class and check, with the columns `algorithm`, `check`, `passed` and `detail`.
+
+    Examples
+    --------
+    >>> from stepbench import check
+    >>> bool(check("naive-peaks")["passed"].all())
+    True
+    """
     limit_s = Execution(time_limit_s=time_limit_s).time_limit_s
     rows = [(found.label, *row) for found in get_algorithms(algorithm) for row in _check(found, limit_s)]
     return pd.DataFrame(rows, columns=["algorithm", "check", "passed", "detail"])
@@ -31,20 +55,36 @@ def check(algorithm: AlgorithmSpec, *, time_limit_s: float = TIME_LIMIT_S) -> pd
 def _check(algorithm: Algorithm, limit_s: float) -> Iterator[tuple[str, bool, str]]:
     if reason := "it reads no signal" if type(algorithm) is Vendor else algorithm.missing_install():
         raise StepbenchError(f"Cannot check {algorithm.label}: {reason}.")
-    parcel, name = send(algorithm), "loads in a worker"
-    training = labelled(load_cases([get_dataset("sim-ring")]))
-    with closing(GuardedProcess()) as process:
+    packed, supervisor = send(algorithm), Supervisor()
+    whole, halves = _lessons()
+    with closing(supervisor.process):
         try:
-            process.call(START_UP_LIMIT_S, tasks.prepare, [parcel])
             if algorithm.can_fit:
-                name = "fit"
-                if isinstance(fitted := process.call(limit_s, tasks.fit, parcel, training), Outcome):
-                    yield name, False, fitted.message
+                if isinstance(model := supervisor.fit(packed, whole, limit_s), Outcome):
+                    yield "fit", False, model.message
                     return
-                parcel = PackedAlgorithm.for_key(key_of(parcel.key, "check"), algorithm)
-                parcel.store(fitted)
-                yield name, True, "on sim-ring, which the counts below also come from"
+                yield "fit", True, "on sim-ring, which the counts below also come from"
+                unfitted, packed = packed, place_for(packed, whole)
+                packed.store(model)
+                name, both_s = "no state shared between fits", limit_s * sum(map(fit_hours, halves))
+                passed, detail = supervisor.call([packed], both_s, check_fits_apart, unfitted, packed, halves)
+                yield name, passed, detail
+                if not passed:
+                    return
             for name in CHECKS:
-                yield name, *process.call(limit_s, run_check, parcel, name)
+                yield name, *supervisor.call([packed], limit_s, run_check, packed, name)
         except ProcessLostError as error:
             yield name, False, f"{error}; the remaining checks were not run"
+
+
+def _lessons() -> tuple[Lesson, tuple[Lesson, Lesson]]:
+    """All of sim-ring, and each half of its subjects. Nobody is scored, so nobody is held out."""
+    cases = load_cases([get_dataset("sim-ring")])
+    first, second = (
+        [case for case in cases if case.recording.fold_group in groups]
+        for groups in held_out_groups([case.recording.fold_group for case in cases], 2)
+    )
+    one, other = (
+        replace(lesson_of(*pair), held_out=frozenset()) for pair in ((first, second), (second, first))
+    )
+    return lesson_of(cases, []), (one, other)

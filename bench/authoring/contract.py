@@ -9,7 +9,8 @@ from ...algorithms import Algorithm, Signal, Steps
 from ...algorithms.core.counting import detect_checked
 from ...datasets import Recording
 from ...datasets.simulator import ring
-from ..execution.packing import PackedAlgorithm
+from ..execution import tasks
+from ..execution.cache import Outcome, PackedAlgorithm
 from ..execution.tasks import describe_failure
 
 RATES_HZ = (12.5, 25.0, 50.0, 100.0, 400.0)
@@ -128,13 +129,31 @@ CHECKS: dict[str, Callable[[Algorithm], str]] = {
 }
 
 
-def run_check(parcel: PackedAlgorithm, name: str) -> tuple[bool, str]:
+def run_check(packed: PackedAlgorithm, name: str) -> tuple[bool, str]:
     """Whether the check passed, and what it found."""
-    algorithm = None
-    try:
-        algorithm = parcel.unpack()
-        return True, CHECKS[name](algorithm)
-    except BreachError as breach:
-        return False, str(breach)
-    except BaseException as error:
-        return False, describe_failure(error, algorithm)
+    if isinstance(loaded := tasks.ready(packed), Outcome):
+        return False, loaded.message
+    with loaded[0] as algorithm:
+        try:
+            return True, CHECKS[name](algorithm)
+        except BreachError as breach:
+            return False, str(breach)
+        except BaseException as error:
+            return False, describe_failure(error, algorithm)
+
+
+def check_fits_apart(
+    unfitted: PackedAlgorithm, fitted: PackedAlgorithm, lessons: tuple[tasks.Lesson, tasks.Lesson]
+) -> tuple[bool, str]:
+    """Whether a fitted copy counts the same after it is packed, and after another copy is fitted."""
+    if isinstance(failure := tasks.ready(fitted), Outcome):
+        return False, failure.message
+    unpacked, _ = tasks.open_model(unfitted)
+    with unpacked as algorithm:
+        try:
+            first = tasks.fit_checked(algorithm, lessons[0])
+            before = tasks.steady_answers(first, lessons[0].probes)
+            tasks.fit_checked(unpacked.twin(), lessons[1])
+        except BaseException as error:
+            return False, f"in fit, on half of the subjects: {describe_failure(error, algorithm)}"
+        return (True, "") if tasks.are_same(before, tasks.answers(first, before)) else (False, tasks.LEAKS)

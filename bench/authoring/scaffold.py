@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ...algorithms import installed_algorithms
 from ...datasets import StepbenchError
+from ...datasets._support.errors import wrong_type
 
 _TEMPLATE = '''\
 from scipy.ndimage import gaussian_filter1d
@@ -33,7 +34,32 @@ class {class_name}(Algorithm):
 
 
 def new(name: str, folder: str | Path = ".") -> Path:
-    """Write a working algorithm called `name` into `folder`, and return its file."""
+    """Write a working algorithm to start from. An existing file is never replaced.
+
+    Parameters
+    ----------
+    name
+        The algorithm's name, such as "my-counter".
+    folder
+        Where to write the file.
+
+    Returns
+    -------
+    pathlib.Path
+        The new file.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from stepbench import new
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     new("my-counter", folder).name
+    'my_counter.py'
+    """
+    if not isinstance(name, str):
+        raise wrong_type("`name`", name, 'text, such as "my-counter"')
+    if not isinstance(folder, str | Path):
+        raise wrong_type("`folder`", folder, "a path")
     stem = name.removesuffix(".py")
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*([-_][A-Za-z0-9]+)*", stem):
         raise StepbenchError(

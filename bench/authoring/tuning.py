@@ -1,8 +1,9 @@
 """Searching a grid of parameters, and scoring the search on subjects that it did not see."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,12 @@ from ...algorithms import Algorithm, get_algorithm
 from ...algorithms.core.discovery import AlgorithmSpec
 from ...algorithms.core.parameters import parse_value
 from ...datasets import StepbenchError
+from ...datasets._support.errors import wrong_type
 from ...reports.boards import BOARDS
 from ..execution import TIME_LIMIT_S
 from ..execution.engine import Execution
 from ..execution.folds import FOLDS, held_out_groups
-from ..execution.plan import Case
+from ..execution.plan import Case, is_open_to
 from ..leaderboard.results import evaluate
 from ..leaderboard.selection import Datasets, load_cases, select_datasets
 from ..scoring.boards import board_of
@@ -31,13 +33,26 @@ _DEFAULT_FACTORS = (0.5, 0.75, 1.25, 1.5)
 
 @dataclass(frozen=True, eq=False)
 class Tuning:
+    """What `tune` found.
+
+    Attributes
+    ----------
+    board
+        The board whose recordings were used.
+    summary
+        The default's scores, and those of the search out of fold. Quote these.
+    folds
+        The setting that each fold chose.
+    settings
+        Every setting's scores on all the data, best first. These are optimistic.
+    best
+        The algorithm with the best setting on all the data.
+    """
+
     board: str
     summary: pd.DataFrame
-    """The default's scores, and those of the search out of fold."""
     folds: pd.DataFrame
-    """The setting that each fold chose."""
     settings: pd.DataFrame
-    """Every setting's scores on all the data, best first. These are optimistic."""
     best: Algorithm
 
 
@@ -53,10 +68,42 @@ def tune(
     scheduler: str | None = None,
     time_limit_s: float = TIME_LIMIT_S,
 ) -> Tuning:
-    """Minimise MAPE + `false_step_weight` × false steps per hour, with folds grouped by subject.
+    """Search an algorithm's parameters, and score the search on subjects that it did not see.
 
-    `grid` maps parameters to their values. Without one, each number is varied in turn about its default.
+    The search minimises MAPE + `false_step_weight` × false steps per hour, on the recordings of one board.
+    It leaves out recordings with doubtful truth, and any test dataset that is not in the class's `tuned_on`.
+
+    Parameters
+    ----------
+    algorithm
+        A name, a `.py` file, a class or an instance.
+    grid
+        The values to try for each parameter. Without it, each number is varied in turn about its default.
+    datasets
+        Names, folders or `Dataset` objects. The default is the simulated ones and every one that is fetched.
+    folds
+        The number of folds. All recordings of a subject are in one fold.
+    false_step_weight
+        Points of MAPE for each false step an hour.
+    jobs, cache, scheduler, time_limit_s
+        As for `run`.
+
+    Returns
+    -------
+    Tuning
+        The scores, each fold's choice and the best setting.
+
+    Examples
+    --------
+    >>> from stepbench import tune
+    >>> tuning = tune("naive-peaks", {"height_g": [1.1, 1.3]}, "sim-ring", jobs=1)
+    >>> tuning.summary["algorithm"].tolist()
+    ['default', 'tuned, out of fold']
     """
+    if not isinstance(folds, Integral):
+        raise wrong_type("`folds`", folds, "a whole number")
+    if not isinstance(false_step_weight, Real):
+        raise wrong_type("`false_step_weight`", false_step_weight, "a number")
     if folds < 2 or not false_step_weight >= 0:
         raise StepbenchError("--folds must be at least 2, and --false-step-weight at least 0.")
     default = get_algorithm(algorithm)
@@ -96,6 +143,12 @@ def tune(
 def _settings(default: Algorithm, grid: Mapping[str, Sequence[Any]] | None) -> list[Algorithm]:
     from sklearn.model_selection import ParameterGrid
 
+    accepted = 'a dict with a list of values for each parameter, such as {"height_g": [1.1, 1.2]}'
+    if not isinstance(grid, Mapping | None):
+        raise wrong_type("`grid`", grid, accepted)
+    for values in (grid or {}).values():
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise wrong_type("`grid`", values, accepted)
     if grid:
         grids = [{key: [_typed(default, key, value) for value in values] for key, values in grid.items()}]
     else:
@@ -126,11 +179,21 @@ def _typed(default: Algorithm, key: str, value: Any) -> Any:
 
 
 def _usable_cases(algorithm: Algorithm, datasets: Datasets) -> tuple[str, list[Case]]:
-    """The scored recordings of the main board: real and simulated ones are never pooled."""
+    """The recordings of the main board that may teach: real and simulated ones are never pooled."""
+    chosen = select_datasets(datasets)
+    closed = [dataset.name for dataset in chosen if not is_open_to(algorithm, dataset)]
+    if closed and datasets:
+        notice = (
+            f"Test datasets are for scoring alone, so tune leaves out {', '.join(closed)}. To tune on one, "
+            "list it in the class's tuned_on, which marks the scores there."
+        )
+        if len(closed) == len(chosen):
+            raise StepbenchError(notice)
+        warnings.warn(notice, stacklevel=3)
     cases = [
         case
-        for case in load_cases(select_datasets(datasets))
-        if case.recording.true_steps is not None
+        for case in load_cases(dataset for dataset in chosen if dataset.name not in closed)
+        if case.may_teach(algorithm)
         and not algorithm.reason_to_skip(has_gyro=case.trace.has_gyro, has_gravity=case.trace.has_gravity)
     ]
     for board in BOARDS:

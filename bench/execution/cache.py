@@ -1,12 +1,17 @@
-"""An algorithm's outcome on a recording, and its form in the cache."""
+"""What the cache holds: algorithms that are ready for the workers, and their outcomes on recordings."""
 
-from dataclasses import dataclass
+import json
+import pickle
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from ...algorithms import Steps
 from ...datasets._support.entries import read_entry, write_entry
+from .files_read import FilesRead
+from .packing import Contents
+from .portions import Portion
 
 _TOTAL, _TIMES, _WINDOWS = range(3)
 
@@ -21,6 +26,12 @@ class Outcome:
     lost_process: bool = False
     is_fresh: bool = False
     """Whether this run counted it, and did not find it in the cache."""
+    files_read: FilesRead = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Skipped:
+    reason: str
 
 
 def write_outcome(path: Path, outcome: Outcome) -> None:
@@ -33,16 +44,53 @@ def write_outcome(path: Path, outcome: Outcome) -> None:
         kind, numbers = _WINDOWS, steps.windows.ravel()
     else:
         kind, numbers = _TOTAL, np.array([steps.count])
-    write_entry(path, np.concatenate([[kind, outcome.seconds], numbers]).astype("<f8").tobytes())
+    header = json.dumps([kind, outcome.seconds, outcome.files_read]).encode()
+    write_entry(path, header + b"\n" + numbers.astype("<f8").tobytes())
 
 
 def read_outcome(path: Path) -> Outcome | None:
     if not (content := read_entry(path)):
         return None
-    stored = np.frombuffer(content, dtype="<f8")
-    kind, seconds, numbers = stored[0], stored[1], stored[2:]
+    header, _, body = content.partition(b"\n")
+    (kind, seconds, files_read), numbers = json.loads(header), np.frombuffer(body, dtype="<f8")
     if kind == _TIMES:
-        return Outcome(Steps.at(numbers), seconds)
-    if kind == _WINDOWS:
-        return Outcome(Steps.in_windows(*numbers.reshape(-1, 3).T), seconds)
-    return Outcome(Steps.total(numbers[0]), seconds)
+        steps = Steps.at(numbers)
+    elif kind == _WINDOWS:
+        steps = Steps.in_windows(*numbers.reshape(-1, 3).T)
+    else:
+        steps = Steps.total(numbers[0])
+    return Outcome(steps, seconds, files_read=files_read)
+
+
+@dataclass(frozen=True)
+class Model:
+    """A packed algorithm, and what is known of its fit if it had one."""
+
+    contents: Contents
+    files_read: FilesRead = field(default_factory=dict)
+    answers: dict[Portion, float] = field(default_factory=dict)
+    """Counts that it gave straight after its fit. It must give them again when it is unpacked."""
+    parts: tuple[frozenset[str], ...] = ()
+    """Set if the fit was given up, as the held-out groups cannot share one set of pre-trained weights."""
+
+
+@dataclass(frozen=True)
+class PackedAlgorithm:
+    """All that a task says about an algorithm: where its `Model` is, and which process it may use."""
+
+    path: Path
+    plugin: str
+    """Its class. The built-in algorithms, for which this is empty, share a process."""
+    search_path: tuple[str, ...]
+    has_long_memory: bool
+
+    @property
+    def key(self) -> str:
+        return self.path.name
+
+    def store(self, model: Model) -> None:
+        write_entry(self.path, pickle.dumps(model))
+
+    def load(self) -> Model | None:
+        content = read_entry(self.path)
+        return pickle.loads(content) if content else None

@@ -4,19 +4,21 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
 from pathlib import Path
 from typing import TypeAlias
 
 from tqdm import tqdm
 
 from ...algorithms import Algorithm, Steps
-from ...datasets._support.errors import StepbenchError
+from ...datasets._support.entries import key_of
+from ...datasets._support.errors import StepbenchError, wrong_type
 from ...datasets._support.home import home
 from . import TIME_LIMIT_S, supervisor
-from .cache import Outcome, read_outcome, write_outcome
-from .packing import PackedAlgorithm
-from .plan import Assignment, Case, Skipped, assign
-from .tasks import Portion, split_into_portions
+from .cache import Outcome, PackedAlgorithm, Skipped, read_outcome, write_outcome
+from .files_read import unchanged_test
+from .plan import Assignment, Case, assign, plugin_of
+from .portions import Portion
 from .workers import Workers, open_workers
 
 Cells: TypeAlias = dict[tuple[Case, str], Outcome | Skipped]
@@ -36,6 +38,10 @@ class Execution:
     time_limit_s: float = TIME_LIMIT_S
 
     def __post_init__(self) -> None:
+        if not isinstance(self.scheduler, str | None):
+            raise wrong_type("`scheduler`", self.scheduler, 'an address, such as "tcp://HOST:8786"')
+        if not isinstance(self.time_limit_s, Real):
+            raise wrong_type("`time_limit_s`", self.time_limit_s, "a number of seconds")
         if not self.time_limit_s > 0:
             raise StepbenchError(
                 f"--time-limit must be a positive number of seconds, not {self.time_limit_s}."
@@ -44,36 +50,47 @@ class Execution:
 
 def count_all(cases: Sequence[Case], algorithms: Sequence[Algorithm], how: Execution) -> Cells:
     """The outcome for each case and algorithm label."""
-    portions = {
-        (case, whole): split_into_portions(case.trace, whole_segments=whole)
-        for case in cases
-        for whole in (False, True)
-    }
-    assignments: dict[tuple[Case, str], Assignment] = {}
+    # One plug-in after another, since a worker starts a new process for each.
+    entries_of = defaultdict(list)
+    for algorithm in algorithms:
+        entries_of[plugin_of(algorithm)].append(algorithm)
+    cells: Cells = {}
     with open_workers(how.jobs, how.scheduler) as workers:
-        for algorithm in algorithms:
-            label = algorithm.label
-            plan = assign(algorithm, cases, workers, use_cache=how.use_cache, time_limit_s=how.time_limit_s)
-            assignments.update(((case, label), assignment) for case, assignment in plan.items())
-        labels = {
-            (portion, packed): label
-            for (case, label), packed in assignments.items()
-            if isinstance(packed, PackedAlgorithm)
-            for portion in portions[case, packed.has_long_memory]
-        }
-        done = _Counter(workers, how, labels).count()
+        for entries in entries_of.values():
+            cells |= _count_together(cases, entries, workers, how)
+    return cells
+
+
+def _count_together(
+    cases: Sequence[Case], algorithms: Sequence[Algorithm], workers: Workers, how: Execution
+) -> Cells:
+    assignments: dict[tuple[Case, str], Assignment] = {}
+    for algorithm in algorithms:
+        label = algorithm.label
+        plan = assign(algorithm, cases, workers, use_cache=how.use_cache, time_limit_s=how.time_limit_s)
+        assignments.update(((case, label), assignment) for case, assignment in plan.items())
+    labels = {
+        (portion, packed): label
+        for (case, label), packed in assignments.items()
+        if isinstance(packed, PackedAlgorithm)
+        for portion in case.portions[packed.has_long_memory]
+    }
+    done = _Counter(workers, how, labels).count()
     return {
-        (case, label): _joined([done[portion, to] for portion in portions[case, to.has_long_memory]])
+        (case, label): _joined([done[portion, to] for portion in case.portions[to.has_long_memory]])
         if isinstance(to, PackedAlgorithm)
         else to
         for (case, label), to in assignments.items()
     }
 
 
-def _joined(parts: list[Outcome]) -> Outcome:
-    steps = [part.steps for part in parts if part.steps is not None]
-    if len(steps) < len(parts):
-        return next(part for part in parts if part.steps is None)
+def _joined(outcomes: list[Outcome | Skipped]) -> Outcome | Skipped:
+    parts, steps = [], []
+    for part in outcomes:
+        if isinstance(part, Skipped) or part.steps is None:
+            return part
+        parts.append(part)
+        steps.append(part.steps)
     if len(parts) == 1:
         return parts[0]
     seconds, is_fresh = sum(part.seconds for part in parts), any(part.is_fresh for part in parts)
@@ -84,25 +101,35 @@ class _Counter:
     def __init__(self, workers: Workers, how: Execution, labels: dict[_Job, str]) -> None:
         self.workers, self.how, self.labels = workers, how, labels
         self.folder = home() / "counts"
-        self.done: dict[_Job, Outcome] = {}
+        self.done: dict[_Job, Outcome | Skipped] = {}
         self.warned: set[str] = set()
 
-    def count(self) -> dict[_Job, Outcome]:
+    def count(self) -> dict[_Job, Outcome | Skipped]:
         if self.how.use_cache:
-            self.done = {job: found for job in self.labels if (found := read_outcome(self._path(job)))}
+            is_unchanged = unchanged_test()
+            for job in self.labels:
+                if (kept := read_outcome(self._path(job))) and is_unchanged(
+                    kept.files_read, job[1].search_path
+                ):
+                    self.done[job] = kept
         self._give_up_on_the_hopeless()
         self._compute(self.labels, "counting")
         return self.done
 
     def _path(self, job: _Job) -> Path:
         portion, packed = job
-        return self.folder / packed.key / f"{portion.trace.digest}-{portion.first}-{portion.stop}"
+        # The group decides which of a pre-trained model's weights count it.
+        return (
+            self.folder
+            / packed.key
+            / key_of(portion.trace.digest, portion.first, portion.stop, portion.fold_group)
+        )
 
     def _give_up_on_the_hopeless(self) -> None:
         """Try each plug-in on a fixed few recordings, lest one that always hangs hold the run for hours."""
         jobs_of = defaultdict(list)
         for job, label in self.labels.items():
-            if not job[1].built_in:
+            if job[1].plugin:
                 jobs_of[label].append(job)
         trials = {
             label: [jobs[n * (len(jobs) - 1) // (TRIALS - 1)] for n in range(TRIALS)]
@@ -111,9 +138,10 @@ class _Counter:
         }
         self._compute([job for jobs in trials.values() for job in jobs], "trying plug-ins")
         for label, jobs in trials.items():
-            if all(self.done[job].lost_process for job in jobs):
-                message = f"not tried, after {TRIALS} trials out of {TRIALS}: {self.done[jobs[0]].message}"
-                self.done = dict.fromkeys(jobs_of[label], Outcome(None, message=message)) | self.done
+            lost = [o for job in jobs if isinstance(o := self.done[job], Outcome) and o.lost_process]
+            if len(lost) == TRIALS:
+                message = f"not tried, after {TRIALS} trials out of {TRIALS}: {lost[0].message}"
+                self.done = {**dict.fromkeys(jobs_of[label], Outcome(None, message=message)), **self.done}
 
     def _compute(self, jobs: Iterable[_Job], description: str) -> None:
         algorithms_of = defaultdict(list)
@@ -129,11 +157,14 @@ class _Counter:
         total_s = sum(round(portion.duration_s) for portion in portions)
         with tqdm(desc=description, total=total_s, bar_format=layout, leave=False, disable=None) as progress:
             for number, outcomes in self.workers(supervisor.count, calls):
-                for packed, outcome in outcomes.items():
+                for packed, outcome in zip(algorithms_of[portions[number]], outcomes, strict=True):
                     self._record((portions[number], packed), outcome)
                 progress.update(round(portions[number].duration_s))
 
-    def _record(self, job: _Job, outcome: Outcome) -> None:
+    def _record(self, job: _Job, outcome: Outcome | Skipped) -> None:
+        if isinstance(outcome, Skipped):
+            self.done[job] = outcome
+            return
         self.done[job] = replace(outcome, is_fresh=True)
         if self.how.use_cache:
             write_outcome(self._path(job), outcome)

@@ -1,55 +1,50 @@
-"""The hash of all that an algorithm's counts depend on, other than the signal."""
+"""Hashes of what an algorithm's counts depend on, other than the signal."""
 
-import dataclasses
 import hashlib
 import importlib.metadata
-import inspect
+import os
+import re
+import sys
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-import cloudpickle
-
 from ...algorithms import Algorithm, count_steps
-from ...algorithms.core.plugin_file import source_file
+from ...algorithms.core.plugin_file import PLUGIN_MODULE_PATTERN, source_file
 from ...datasets._support.entries import key_of
 from ...datasets._support.source_digest import source_digest
+from .packing import contents_of
 
 
 def fingerprint(algorithm: Algorithm) -> str:
-    values = [(field.name, _value(getattr(algorithm, field.name))) for field in dataclasses.fields(algorithm)]
-    ancestors = [cls for cls in type(algorithm).__mro__ if cls.__module__ not in ("abc", "builtins")]
+    """Of its parameters, source and data files. It stays the same when a plug-in's folder moves."""
+    contents = contents_of(algorithm)
+    ours = [
+        part for part in (*type(algorithm).__mro__, count_steps) if part.__module__.startswith("stepbench.")
+    ]
     return key_of(
-        algorithm.name,
-        values,
-        _code(*ancestors, count_steps),
-        [hashlib.sha256(Path(file).read_bytes()).hexdigest() for file in algorithm.data_files()],
+        _hash(re.sub(PLUGIN_MODULE_PATTERN.encode(), b"", contents.pickled)),
+        sorted(
+            (re.sub(PLUGIN_MODULE_PATTERN, "", name), _hash(s.text)) for name, s in contents.sources.items()
+        ),
+        source_digest(*filter(None, map(source_file, ours))),
+        [_hash(Path(file).read_bytes()) for file in algorithm.data_files()],
         [_version(module) for module in ("numpy", "scipy", *algorithm.needs_modules)],
     )
 
 
-def _value(value: object) -> object:
-    if value is None or isinstance(value, bool | int | float | str | Path):
-        return value
-    if isinstance(value, tuple | list):
-        return [_value(item) for item in value]
-    definition = value if inspect.isfunction(value) or inspect.isclass(value) else type(value)
-    return _pickle_hash(value), _code(definition)
+def installation_key() -> str:
+    """Of all that a plug-in can call without a record being made: installed packages, and stepbench."""
+    stamps = []
+    for folder in sys.path:
+        with suppress(OSError), os.scandir(folder) as entries:
+            stamps += [(e.name, e.stat().st_mtime_ns) for e in entries if e.name.endswith(".dist-info")]
+    stamps += [(f.name, f.stat().st_mtime_ns) for f in Path(__file__).parents[2].glob("algorithms/**/*.py")]
+    return key_of(sorted(set(stamps)))
 
 
-def _code(*definitions: object) -> tuple[str, list[str]]:
-    """The hash of their files; but what a notebook or a function defines is known only from its pickle."""
-    files, pickles = [], []
-    for definition in definitions:
-        is_dynamic = definition.__module__ == "__main__" or "<" in getattr(definition, "__qualname__", "")
-        if not is_dynamic and (file := source_file(definition)):
-            files.append(file)
-        else:
-            pickles.append(_pickle_hash(definition))
-    return source_digest(*files), pickles
-
-
-def _pickle_hash(value: object) -> str:
-    return hashlib.sha256(cloudpickle.dumps(value)).hexdigest()
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 @cache

@@ -1,16 +1,21 @@
 """Splitting recordings so that no person is on both sides."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable
 
 FOLDS = 5
 
 
-def held_out_groups(groups: Sequence[str], folds: int = FOLDS) -> list[frozenset[str]]:
-    """The fold groups that each fold holds out, from each recording's group. Empty with only one group."""
-    from sklearn.model_selection import GroupKFold
+def held_out_groups(groups: Iterable[str], folds: int = FOLDS) -> list[frozenset[str]]:
+    """The fold groups that each fold holds out, from each recording's group. Empty with only one group.
 
-    if len(set(groups)) < 2:
+    The largest group goes first, each to the smallest fold so far. Names break ties, so that the folds are
+    the same on every machine.
+    """
+    sizes = Counter(groups)
+    if len(sizes) < 2:
         return []
-    ordered = sorted(groups)
-    splits = GroupKFold(min(folds, len(set(groups)))).split(ordered, groups=ordered)
-    return [frozenset(ordered[row] for row in rows) for _, rows in splits]
+    members: list[list[str]] = [[] for _ in range(min(folds, len(sizes)))]
+    for group in sorted(sizes, key=lambda group: (-sizes[group], str(group))):
+        min(members, key=lambda fold: sum(sizes[member] for member in fold)).append(group)
+    return [frozenset(fold) for fold in members]

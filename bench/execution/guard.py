@@ -4,11 +4,14 @@ import multiprocessing
 import os
 import re
 import signal
+import tempfile
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
+import psutil  # type: ignore[import-untyped]
 from loky import BrokenProcessPool, ProcessPoolExecutor
 
 T = TypeVar("T")
@@ -35,6 +38,7 @@ class GuardedProcess:
 
     def __init__(self) -> None:
         self._executor: ProcessPoolExecutor | None = None
+        self._scratch = tempfile.TemporaryDirectory(prefix="stepbench-", ignore_cleanup_errors=True)
         self._closed = False
         self._lock = threading.Lock()
         self.prepared: set[str] = set()
@@ -44,23 +48,25 @@ class GuardedProcess:
             with self._lock:
                 if self._closed:
                     raise ProcessLostError("the run was stopped")
-                self._executor = self._executor or _start()
+                self._executor = self._executor or _start(self._scratch.name)
                 future = self._executor.submit(function, *arguments)
             result: T = future.result(min(time_limit_s, threading.TIMEOUT_MAX))
         except TimeoutError:
-            self._kill()
+            self.restart()
             raise ProcessLostError(over_time(time_limit_s)) from None
         except BrokenProcessPool as error:
-            self._kill()
+            self.restart()
             how = re.search(r"exit codes of the workers are \{(.*?)\}", str(error))
             raise ProcessLostError("it ended its process" + (f": {how[1]}" if how else "")) from None
         return result
 
     def close(self) -> None:
         self._closed = True
-        self._kill()
+        self.restart()
+        self._scratch.cleanup()
 
-    def _kill(self) -> None:
+    def restart(self) -> None:
+        """End the process now. The next call starts a new one."""
         with self._lock:
             if self._executor:
                 self._executor.shutdown(kill_workers=True)
@@ -72,23 +78,28 @@ def over_time(time_limit_s: float) -> str:
     return f"no answer within the time limit of {time_limit_s:g} s (see --time-limit)"
 
 
-def _start() -> ProcessPoolExecutor:
+def _start(scratch: str) -> ProcessPoolExecutor:
     # Dask's workers are daemons, which may have no children lest these be orphaned. Ours end themselves.
     if multiprocessing.current_process().daemon:
         multiprocessing.current_process().daemon = False
     # loky would take a loaded hour of signal for a leak, and restart the process.
     env = ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
-    return ProcessPoolExecutor(max_workers=1, env=env, initializer=_set_up, initargs=(os.getpid(),))
+    return ProcessPoolExecutor(max_workers=1, env=env, initializer=_set_up, initargs=(os.getpid(), scratch))
 
 
-def _set_up(parent_id: int) -> None:
+def _set_up(parent_id: int, scratch: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A process that is killed cannot remove its own temporary files.
+    tempfile.tempdir = scratch
     # What a plug-in prints must not land in the leaderboard on stdout.
     os.dup2(2, 1)
     threading.Thread(target=_exit_with_parent, args=(parent_id,), daemon=True).start()
 
 
 def _exit_with_parent(parent_id: int) -> None:
-    while os.getppid() == parent_id:
-        time.sleep(0.5)
+    """Not by `os.getppid`, which on Windows stays the same when the parent dies."""
+    with suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(parent_id)
+        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
     os._exit(1)

@@ -1,86 +1,128 @@
-"""An algorithm packed into the home folder, with its plug-in's source, for workers to pick up."""
+"""An algorithm as bytes, with the source of the user's modules that it was made from."""
 
+import inspect
+import io
 import pickle
 import sys
-import tempfile
-from dataclasses import dataclass
-from functools import cache
+from contextlib import nullcontext
+from importlib.machinery import PathFinder
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import cloudpickle
 
 from ...algorithms import Algorithm
-from ...algorithms.core.counting import has_long_memory
 from ...algorithms.core.discovery import is_built_in
-from ...algorithms.core.plugin_file import PLUGIN_MODULE_PREFIX, execute_file, source_file
-from ...datasets._support.entries import read_entry, write_entry
-from ...datasets._support.home import home
+from ...algorithms.core.local_modules import LocalModules, Source, current_search_path, is_local
+from ...algorithms.core.plugin_file import import_plugin, modules_of, source_file
+from ...datasets._support.entries import key_of
+from ...datasets._support.errors import StepbenchError
 from ...datasets._support.source_digest import source_files
+from .files_read import FilesRead, files_read
 
 
-@dataclass(frozen=True)
-class PackedAlgorithm:
-    """All that a task says about an algorithm."""
-
-    path: Path
-    built_in: bool
-    has_long_memory: bool
-
-    @classmethod
-    def for_key(cls, key: str, algorithm: Algorithm) -> "PackedAlgorithm":
-        return cls(home() / "algorithms" / key, is_built_in(algorithm), has_long_memory(algorithm))
-
-    @property
-    def key(self) -> str:
-        return self.path.name
-
-    def is_stored(self) -> bool:
-        return read_entry(self.path) is not None
-
-    def store(self, content: bytes) -> None:
-        write_entry(self.path, content)
-
-    def unpack(self) -> Algorithm:
-        if (content := read_entry(self.path)) is None:
-            raise OSError(f"cannot read {self.path}")
-        plugin, pickled = pickle.loads(content)
-        if plugin:
-            _install(plugin)
-        algorithm: Algorithm = pickle.loads(pickled)
-        return algorithm
+class Contents(NamedTuple):
+    pickled: bytes
+    sources: dict[str, Source]
+    search_path: tuple[str, ...]
+    """Empty for a built-in algorithm, which needs no modules of its own."""
 
 
-@dataclass(frozen=True)
-class _Plugin:
-    module: str
-    file: Path
-    sources: tuple[tuple[Path, bytes], ...]
-    """The file and the neighbours that it imports, by their paths within its folder."""
+def contents_of(algorithm: Algorithm) -> Contents:
+    modules = modules_of(type(algorithm))
+    with modules or nullcontext():
+        pickled, sources = _pickle(algorithm, modules)
+        if modules is None:
+            is_ours = is_built_in(algorithm) and not sources
+            return Contents(pickled, sources, () if is_ours else tuple(current_search_path()))
+        sources |= _neighbours(source_file(type(algorithm)), modules.search_path) | modules.sources
+    return Contents(pickled, dict(sorted(sources.items())), tuple(modules.search_path))
 
 
 def pack(algorithm: Algorithm) -> bytes:
-    module, file, plugin = type(algorithm).__module__, source_file(type(algorithm)), None
-    if file and module.startswith(PLUGIN_MODULE_PREFIX):
-        own = sorted(source for source in source_files(file) if source.is_relative_to(file.parent))
-        plugin = _Plugin(module, file, tuple((s.relative_to(file.parent), s.read_bytes()) for s in own))
-    return pickle.dumps((plugin, cloudpickle.dumps(algorithm)))
+    return pickle.dumps(contents_of(algorithm))
 
 
-@cache
-def _install(plugin: _Plugin) -> None:
-    """Load the plug-in where it lies, so that it finds its data; from a copy if it is absent or edited."""
-    folder = plugin.file.parent
-    if not all(
-        (folder / path).is_file() and (folder / path).read_bytes() == text for path, text in plugin.sources
-    ):
-        folder = Path(_scratch().name, plugin.module)
-        for path, text in plugin.sources:
-            (folder / path).parent.mkdir(parents=True, exist_ok=True)
-            (folder / path).write_bytes(text)
-        sys.path[:] = [entry for entry in sys.path if entry != str(plugin.file.parent)]
-    execute_file(folder / plugin.file.name, plugin.module)
+def unpack(content: bytes) -> "Unpacked":
+    return Unpacked(pickle.loads(content))
 
 
-@cache
-def _scratch() -> tempfile.TemporaryDirectory[str]:
-    return tempfile.TemporaryDirectory(prefix="stepbench-")
+class Unpacked:
+    """An algorithm with new copies of its modules and classes. Use it as `with unpacked as algorithm:`."""
+
+    def __init__(self, contents: Contents) -> None:
+        self._contents = contents
+        search_path = list(dict.fromkeys([*contents.search_path, *sys.path]))
+        self._modules = LocalModules(search_path, contents.sources, numba_key=key_of(contents.sources))
+        self._block = self._modules if contents.search_path else nullcontext()
+        # cloudpickle would give every copy of a notebook's class the same class object, and so its state.
+        getattr(cloudpickle.cloudpickle, "_DYNAMIC_CLASS_TRACKER_BY_ID", {}).clear()
+        self._algorithm = self.twin()
+
+    def __enter__(self) -> Algorithm:
+        self._block.__enter__()
+        return self._algorithm
+
+    def __exit__(self, *_: object) -> None:
+        self._block.__exit__(None, None, None)
+
+    def twin(self) -> Algorithm:
+        """A new instance that shares its class and modules with this one."""
+        with self._block:
+            algorithm: Algorithm = pickle.loads(self._contents.pickled)
+        return algorithm
+
+    def contents_with(self, fitted: Algorithm) -> Contents:
+        with self._block:
+            return self._contents._replace(pickled=_pickle(fitted, None)[0])
+
+    def files_read(self) -> FilesRead:
+        has_searched = len(self._modules.sources) > len(self._contents.sources)
+        return files_read(self._contents.search_path if has_searched else None)
+
+
+def _pickle(algorithm: Algorithm, in_force: LocalModules | None) -> tuple[bytes, dict[str, Source]]:
+    """The pickle, and the source of each module of the user's that it names."""
+    specs = {}
+
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, value: Any) -> Any:
+            if inspect.isclass(value) and (other := modules_of(value)) and other is not in_force:
+                return _plugin_class, (other.search_path, other.sources, value.__module__, value.__name__)
+            reduced = super().reducer_override(value)
+            is_by_name = reduced is NotImplemented and (inspect.isclass(value) or inspect.isfunction(value))
+            module = sys.modules.get(value.__module__) if is_by_name else value
+            if inspect.ismodule(module) and (spec := module.__spec__):
+                # An installed plug-in keeps state in its package as easily as any other.
+                is_plugin = inspect.isclass(value) and issubclass(value, Algorithm)
+                if is_local(spec) or (is_plugin and not spec.name.startswith("stepbench.")):
+                    specs[spec.name] = spec.origin or ""
+            return reduced
+
+    stream = io.BytesIO()
+    try:
+        Pickler(stream).dump(algorithm)
+    except (pickle.PicklingError, TypeError, ValueError) as error:
+        raise StepbenchError(
+            f"Cannot send {algorithm.label} to the workers: {error}. Create such objects inside detect."
+        ) from error
+    files = {name: file for name, file in specs.items() if file.endswith(".py") and Path(file).is_file()}
+    return stream.getvalue(), {name: Source.read(file) for name, file in files.items()}
+
+
+def _plugin_class(search_path: list[str], sources: dict[str, Source], module: str, name: str) -> Any:
+    """A class of one plug-in file that another algorithm holds. It brings its own modules."""
+    return getattr(import_plugin(module, LocalModules(search_path, sources)), name)
+
+
+def _neighbours(file: Path | None, search_path: list[str]) -> dict[str, Source]:
+    """The modules beside a plug-in that it may import later, for workers that cannot see its folder."""
+    if file is None:
+        return {}
+    found = {}
+    for neighbour in source_files(file) - {file}:
+        if neighbour.is_relative_to(file.parent):
+            parts = neighbour.relative_to(file.parent).with_suffix("").parts
+            if is_local(PathFinder.find_spec(parts[0], search_path)):
+                found[".".join(parts).removesuffix(".__init__")] = Source.read(neighbour)
+    return found

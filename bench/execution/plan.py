@@ -2,27 +2,35 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from pickle import PicklingError
 from typing import TypeAlias
 
 import numpy as np
 from tqdm import tqdm
 
 from ...algorithms import Algorithm, Steps
+from ...algorithms.core.counting import has_long_memory
+from ...algorithms.core.discovery import is_built_in
 from ...algorithms.vendor import Vendor
-from ...datasets import Dataset, Recording, StepbenchError
+from ...datasets import Dataset, Recording
 from ...datasets._support.arrays import Floats
 from ...datasets._support.entries import key_of
+from ...datasets._support.home import home
 from ...datasets._support.stored_trace import StoredTrace
 from . import supervisor
-from .cache import Outcome
-from .fingerprint import fingerprint
+from .cache import Model, Outcome, PackedAlgorithm
+from .cache import Skipped as Skipped
+from .files_read import unchanged_test
+from .fingerprint import fingerprint, installation_key
 from .folds import held_out_groups
-from .packing import PackedAlgorithm, pack
-from .tasks import Labelled
+from .packing import contents_of
+from .portions import Portion, split_into_portions
+from .tasks import SEEN_BY_ALL, Labelled, Lesson
 from .workers import Workers
+
+PROBES = 2
+"""Of the training recordings, and as many of the held-out ones."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +47,27 @@ class Case:
         times_s = self.recording.step_times_s
         return None if times_s is None else np.sort(times_s) - self.dataset.label_lag_s
 
+    @cached_property
+    def portions(self) -> dict[bool, list[Portion]]:
+        """By whether the algorithm has a long memory."""
+        group = self.recording.fold_group
+        return {
+            whole: split_into_portions(self.trace, group, whole_segments=whole) for whole in (False, True)
+        }
 
-@dataclass(frozen=True)
-class Skipped:
-    reason: str
+    def may_teach(self, algorithm: Algorithm) -> bool:
+        has_sure_truth = self.recording.true_steps is not None and not self.recording.unranked_reason
+        return has_sure_truth and is_open_to(algorithm, self.dataset)
+
+
+def is_open_to(algorithm: Algorithm, dataset: Dataset) -> bool:
+    """A class asks to learn from a test dataset by listing it in `tuned_on`, which also marks its scores."""
+    return not dataset.is_test or dataset.name in algorithm.tuned_on
 
 
 Assignment: TypeAlias = PackedAlgorithm | Skipped | Outcome
+_Fold: TypeAlias = tuple[list[Case], list[Case]]
+"""The training cases and the held-out ones."""
 
 
 def assign(
@@ -57,11 +79,14 @@ def assign(
     reasons = {
         has: algorithm.reason_to_skip(has_gyro=has[0], has_gravity=has[1]) for has in set(needs.values())
     }
-    skipped = {case: Skipped(reason) for case in cases if (reason := reasons[needs[case]])}
-    usable = [case for case in cases if case not in skipped]
+    skipped: dict[Case, Assignment] = {
+        case: Skipped(reason) for case in cases if (reason := reasons[needs[case]])
+    }
+    if not (usable := [case for case in cases if case not in skipped]):
+        return skipped
     if algorithm.can_fit:
-        return {**skipped, **_fitted_out_of_fold(algorithm, usable, workers, use_cache, time_limit_s)}
-    return {**skipped, **_unseen_variants(algorithm, usable)}
+        return skipped | _fitted_out_of_fold(algorithm, usable, workers, use_cache, time_limit_s)
+    return skipped | dict.fromkeys(usable, send(algorithm))
 
 
 def _vendor_count(recording: Recording) -> Outcome | Skipped:
@@ -70,67 +95,105 @@ def _vendor_count(recording: Recording) -> Outcome | Skipped:
     return Outcome(Steps.total(recording.vendor_steps))
 
 
+def plugin_of(algorithm: Algorithm) -> str:
+    """The full name of its class, or nothing if it is built in."""
+    return "" if is_built_in(algorithm) else f"{type(algorithm).__module__}.{type(algorithm).__qualname__}"
+
+
 def send(algorithm: Algorithm) -> PackedAlgorithm:
-    try:
-        packed = PackedAlgorithm.for_key(fingerprint(algorithm), algorithm)
-        packed.store(pack(algorithm))
-    except (PicklingError, TypeError) as error:
-        raise StepbenchError(
-            f"Cannot send {algorithm.label} to the workers: {error}. Create such objects inside detect."
-        ) from error
+    contents, key, plugin = contents_of(algorithm), fingerprint(algorithm), plugin_of(algorithm)
+    if plugin:
+        files = [(name, source.file) for name, source in contents.sources.items()]
+        key = key_of(key, files, installation_key())
+    packed = PackedAlgorithm(
+        home() / "algorithms" / key, plugin, contents.search_path, has_long_memory(algorithm)
+    )
+    packed.store(Model(contents))
     return packed
-
-
-def _unseen_variants(algorithm: Algorithm, cases: Sequence[Case]) -> dict[Case, Assignment]:
-    variants = [(send(variant), seen) for variant, seen in algorithm.trained_variants()] if cases else []
-    all_saw_it = Skipped("every set of its weights was trained on this subject")
-    return {
-        case: next((packed for packed, seen in variants if case.recording.fold_group not in seen), all_saw_it)
-        for case in cases
-    }
 
 
 def _fitted_out_of_fold(
     algorithm: Algorithm, cases: Sequence[Case], workers: Workers, use_cache: bool, time_limit_s: float
 ) -> dict[Case, Assignment]:
-    unfitted = send(algorithm)
-    no_training = Skipped("fit needs labelled recordings of another subject")
-    assignments: dict[Case, Assignment] = dict.fromkeys(cases, no_training)
-    waiting: list[tuple[PackedAlgorithm, list[Labelled], list[Case]]] = []
-    for training, held_out in _folds(cases):
-        labels = [
-            (t.trace.digest, t.steps, None if t.step_times_s is None else t.step_times_s.tolist())
-            for t in training
-        ]
-        packed = PackedAlgorithm.for_key(key_of(unfitted.key, labels), algorithm)
-        assignments.update(dict.fromkeys(held_out, packed))
-        if not (use_cache and packed.is_stored()):
-            waiting.append((packed, training, held_out))
-    fits = workers(supervisor.fit, [(unfitted, training, time_limit_s) for _, training, _ in waiting])
-    for number, fitted in tqdm(fits, f"fitting {algorithm.label}", len(waiting), leave=False, disable=None):
-        packed, _, held_out = waiting[number]
-        if isinstance(fitted, Outcome):
-            assignments.update(dict.fromkeys(held_out, fitted))
-        else:
-            packed.store(fitted)
+    unfitted, is_unchanged = send(algorithm), unchanged_test()
+    assignments: dict[Case, Assignment] = dict.fromkeys(cases, _nothing_to_learn_from(algorithm, cases))
+    folds = list(_folds(algorithm, cases))
+    while folds:
+        lessons = [lesson_of(*fold) for fold in folds]
+        places = [place_for(unfitted, lesson) for lesson in lessons]
+        stored = enumerate(place.load() for place in places if use_cache)
+        models: dict[int, Model | Outcome] = {
+            n: m for n, m in stored if m and is_unchanged(m.files_read, unfitted.search_path)
+        }
+        waiting = [number for number in range(len(folds)) if number not in models]
+        fits = workers(supervisor.fit, [(unfitted, lessons[number], time_limit_s) for number in waiting])
+        for position, model in tqdm(
+            fits, f"fitting {algorithm.label}", len(waiting), leave=False, disable=None
+        ):
+            models[waiting[position]] = model
+            if isinstance(model, Model):
+                places[waiting[position]].store(model)
+        divided: list[_Fold] = []
+        for number, (training, held_out) in enumerate(folds):
+            if isinstance(model := models[number], Outcome):
+                assignments |= dict.fromkeys(held_out, model)
+            elif len(model.parts) > 1:
+                divided += [(training, _in_groups(held_out, part)) for part in model.parts]
+            else:
+                assignments |= dict.fromkeys(held_out, SEEN_BY_ALL if model.parts else places[number])
+        folds = divided
     return assignments
 
 
-def _folds(cases: Sequence[Case]) -> Iterator[tuple[list[Labelled], list[Case]]]:
-    """Real and simulated recordings, and people and dogs, each train on their own kind."""
+def _nothing_to_learn_from(algorithm: Algorithm, cases: Sequence[Case]) -> Skipped:
+    reason = "fit needs labelled recordings of another subject"
+    if not all(is_open_to(algorithm, case.dataset) for case in cases):
+        reason += ", and learns from a test dataset only if the class lists it in tuned_on"
+    return Skipped(reason)
+
+
+def _folds(algorithm: Algorithm, cases: Sequence[Case]) -> Iterator[_Fold]:
+    """Real and simulated recordings, and people and dogs, each train on their own kind.
+
+    Subjects who teach nothing make one further fold, so that adding them to a run changes no other count.
+    """
     pools = defaultdict(list)
-    for case in cases:
+    for case in sorted(cases, key=lambda case: (case.dataset.name, str(case.recording.name))):
         pools[case.dataset.simulated, case.recording.species].append(case)
     for pool in pools.values():
-        for groups in held_out_groups([case.recording.fold_group for case in pool]):
-            training = labelled([case for case in pool if case.recording.fold_group not in groups])
-            if training:
-                yield training, [case for case in pool if case.recording.fold_group in groups]
+        teaching = [case for case in pool if case.may_teach(algorithm)]
+        groups = [case.recording.fold_group for case in teaching]
+        others = frozenset(case.recording.fold_group for case in pool).difference(groups)
+        for unseen in (*held_out_groups(groups), others):
+            training = [case for case in teaching if case.recording.fold_group not in unseen]
+            if training and unseen:
+                yield training, _in_groups(pool, unseen)
 
 
-def labelled(cases: Sequence[Case]) -> list[Labelled]:
-    return [
-        Labelled(case.trace, case.recording.true_steps, case.true_times_s)
-        for case in cases
-        if case.recording.true_steps is not None
+def _in_groups(cases: Sequence[Case], groups: frozenset[str]) -> list[Case]:
+    return [case for case in cases if case.recording.fold_group in groups]
+
+
+def lesson_of(training: Sequence[Case], held_out: Sequence[Case]) -> Lesson:
+    return Lesson(
+        [Labelled(case.trace, case.recording.true_steps or 0, case.true_times_s) for case in training],
+        frozenset(case.recording.fold_group for case in held_out),
+        [*_probes(training), *_probes(held_out)],
+    )
+
+
+def _probes(cases: Sequence[Case]) -> list[Portion]:
+    """The shortest walks."""
+    countable = [case for case in cases if case.portions[False]]
+    countable.sort(key=lambda case: (not case.recording.true_steps, case.trace.duration_s))
+    return [case.portions[False][0] for case in countable[:PROBES]]
+
+
+def place_for(unfitted: PackedAlgorithm, lesson: Lesson) -> PackedAlgorithm:
+    """Where the model that learned this lesson is kept."""
+    labels = [
+        (t.trace.digest, t.steps, None if t.step_times_s is None else t.step_times_s.tolist())
+        for t in lesson.training
     ]
+    key = key_of(unfitted.key, labels, sorted(lesson.held_out), lesson.probes)
+    return replace(unfitted, path=unfitted.path.with_name(key))

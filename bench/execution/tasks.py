@@ -1,46 +1,39 @@
-"""The work that runs inside a guarded process: counting part of a recording, and fitting."""
+"""The work that runs inside a guarded process: counting part of a recording, and fitting.
+
+Each entry, each fold's model and each fit is unpacked apart, so no state passes between them.
+"""
 
 import math
+import random
+import tempfile
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from itertools import islice
+from pathlib import Path
 
 import numpy as np
 
 from ...algorithms import Algorithm, Example, Signal, Steps
-from ...algorithms.core.counting import (
-    CHUNK_S,
-    Chunk,
-    count_chunk,
-    detect_checked,
-    in_sequence,
-    split_into_chunks,
-)
+from ...algorithms.core.counting import count_chunk, detect_checked, in_sequence
 from ...algorithms.core.plugin_file import describe_error, source_file
+from ...algorithms.core.unseen import NoUnseenVariant, scoring, unseen_variant
 from ...datasets._support.arrays import Floats
+from ...datasets._support.errors import StepbenchError
 from ...datasets._support.stored_trace import StoredTrace
-from .cache import Outcome
-from .packing import PackedAlgorithm, pack
+from ...datasets.chunks import Chunk
+from .cache import Model, Outcome, PackedAlgorithm, Skipped
+from .files_read import FilesRead, start_recording
+from .packing import Unpacked
+from .portions import Portion
 
-
-@dataclass(frozen=True)
-class Portion:
-    """Consecutive chunks of a recording: the unit of work and of the cache."""
-
-    trace: StoredTrace
-    first: int
-    stop: int
-    duration_s: float
-
-    def chunks(self) -> Iterator[Chunk]:
-        return islice(split_into_chunks(self.trace.segments), self.first, self.stop)
-
-    @property
-    def whole_hours(self) -> int:
-        return max(1, round(self.duration_s / CHUNK_S))
+SEEN_BY_ALL = Skipped("every set of its weights was trained on this subject")
+LEAKS = (
+    "fit keeps what it learns outside the object that it returns: on the class, in a module or in a file. "
+    "Declare a field, as in model: Any = learned(), make a new model in fit, and return "
+    "self.replace(model=model)"
+)
 
 
 @dataclass(frozen=True)
@@ -50,77 +43,138 @@ class Labelled:
     step_times_s: Floats | None
 
 
-def split_into_portions(trace: StoredTrace, *, whole_segments: bool) -> list[Portion]:
-    """About an hour each, unless the chunks of a segment must be counted in sequence."""
-    portions: list[Portion] = []
-    for number, chunk in enumerate(split_into_chunks(trace.segments)):
-        first, duration_s = number, chunk.segment.duration_s
-        must_follow = whole_segments and math.isfinite(chunk.keep_from_s)
-        if portions and (must_follow or portions[-1].duration_s + duration_s <= CHUNK_S):
-            first, duration_s = portions[-1].first, portions.pop().duration_s + duration_s
-        portions.append(Portion(trace, first, number + 1, duration_s))
-    return portions
+@dataclass(frozen=True)
+class Lesson:
+    """What one fit learns from, and whom its model is to score."""
+
+    training: Sequence[Labelled]
+    held_out: frozenset[str]
+    probes: Sequence[Portion]
+    """Signals whose counts show whether the model is still the same after it was packed."""
+
+
+def open_model(packed: PackedAlgorithm) -> tuple[Unpacked, Model]:
+    if (model := packed.load()) is None:
+        raise OSError(f"cannot read {packed.path}")
+    if packed.plugin:
+        start_recording(packed.path.parent, packed.path.parents[1] / "signals", Path(tempfile.gettempdir()))
+    _seed()
+    return Unpacked(model.contents._replace(search_path=packed.search_path)), model
+
+
+def _seed() -> None:
+    """The shared random generators would otherwise carry state from one task to the next."""
+    random.seed(0)
+    np.random.seed(0)  # noqa: NPY002
 
 
 @cache
-def _ready(packed: PackedAlgorithm) -> Algorithm:
-    algorithm = packed.unpack()
-    if packed.built_in:
-        # Late imports and compilation then count toward neither the run time nor the time limit.
-        swing = np.outer(np.sin(np.arange(1200) / 8), np.ones(3))
-        with suppress(Exception):
-            detect_checked(algorithm, Signal(0.6 + 0.3 * swing, 100.0, swing))
-    return algorithm
+def ready(packed: PackedAlgorithm) -> tuple[Unpacked, FilesRead] | Outcome:
+    """The algorithm and the files that its fit read, or the failure."""
+    try:
+        unpacked, model = open_model(packed)
+    except BaseException as error:
+        return Outcome(None, message=describe_error(error, None))
+    with unpacked as algorithm:
+        if not are_same(answers(algorithm, model.answers), model.answers):
+            return Outcome(None, message=LEAKS)
+        if not packed.plugin:
+            # Late imports and compilation then count toward neither the run time nor the time limit.
+            swing = np.outer(np.sin(np.arange(1200) / 8), np.ones(3))
+            with suppress(Exception):
+                detect_checked(algorithm, Signal(0.6 + 0.3 * swing, 100.0, swing))
+    return unpacked, model.files_read
 
 
 def prepare(algorithms: Sequence[PackedAlgorithm]) -> None:
-    import scipy.signal  # noqa: F401
-
     for packed in algorithms:
-        with suppress(Exception):
-            _ready(packed)
+        ready(packed)
 
 
 _loaded: dict[Portion, list[Chunk]] = {}
 
 
-def count_portion(portion: Portion, algorithms: Sequence[PackedAlgorithm]) -> list[Outcome]:
+def count_portion(portion: Portion, algorithms: Sequence[PackedAlgorithm]) -> list[Outcome | Skipped]:
     """The latest portion stays loaded, and its signals keep their resampled forms for the next algorithm."""
     if portion.whole_hours > 1:
-        return [_count(packed, portion.chunks()) for packed in algorithms]
+        return [_count_packed(packed, portion.fold_group, portion.chunks()) for packed in algorithms]
     if portion not in _loaded:
         _loaded.clear()
         _loaded[portion] = list(portion.chunks())
-    return [_count(packed, _loaded[portion]) for packed in algorithms]
+    return [_count_packed(packed, portion.fold_group, _loaded[portion]) for packed in algorithms]
 
 
-def _count(packed: PackedAlgorithm, chunks: Iterable[Chunk]) -> Outcome:
-    algorithm = None
+def _count_packed(packed: PackedAlgorithm, fold_group: str, chunks: Iterable[Chunk]) -> Outcome | Skipped:
+    if isinstance(loaded := ready(packed), Outcome):
+        return loaded
+    unpacked, read_in_fit = loaded
+    with unpacked as algorithm:
+        outcome = _count(algorithm, fold_group, chunks)
+    if isinstance(outcome, Skipped):
+        return outcome
+    return replace(outcome, files_read={**unpacked.files_read(), **read_in_fit})
+
+
+def _count(algorithm: Algorithm, fold_group: str, chunks: Iterable[Chunk]) -> Outcome | Skipped:
+    _seed()
+    parts, seconds = [], 0.0
     try:
-        algorithm = _ready(packed)
-        parts, seconds = [], 0.0
-        for current, chunk in in_sequence(algorithm, chunks):
-            chunk.signal.resampled(algorithm.rate_hz)
-            started_s = time.perf_counter()
-            parts.append(count_chunk(current, chunk))
-            seconds += time.perf_counter() - started_s
+        with scoring([fold_group]):
+            for current, chunk in in_sequence(unseen_variant(algorithm), chunks):
+                chunk.signal.resampled(current.rate_hz)
+                started_s = time.perf_counter()
+                parts.append(count_chunk(current, chunk))
+                seconds += time.perf_counter() - started_s
         return Outcome(Steps.joined(parts), seconds)
+    except NoUnseenVariant:
+        return SEEN_BY_ALL
     except BaseException as error:
         return Outcome(None, message=describe_failure(error, algorithm))
 
 
-def fit(packed: PackedAlgorithm, training: Sequence[Labelled]) -> bytes | Outcome:
-    """The packed, fitted algorithm, or the failure."""
-    algorithm = None
+def answers(algorithm: Algorithm, probes: Iterable[Portion]) -> dict[Portion, float]:
+    """The count of each probe, or -1 if there is none."""
+    outcomes = {probe: _count(algorithm, probe.fold_group, probe.chunks()) for probe in probes}
+    return {
+        probe: o.steps.count if isinstance(o, Outcome) and o.steps else -1 for probe, o in outcomes.items()
+    }
+
+
+def steady_answers(algorithm: Algorithm, probes: Sequence[Portion]) -> dict[Portion, float]:
+    """Nothing if the counts change from call to call, since they then show nothing about the fit."""
+    first = answers(algorithm, probes)
+    return first if are_same(first, answers(algorithm, probes)) else {}
+
+
+def are_same(first: dict[Portion, float], second: dict[Portion, float]) -> bool:
+    return all(math.isclose(count, second[probe], rel_tol=1e-5) for probe, count in first.items())
+
+
+def fit(packed: PackedAlgorithm, lesson: Lesson) -> Model | Outcome:
+    """The fitted algorithm, or the failure."""
     try:
-        algorithm = packed.unpack()
-        examples = [example for labelled in training for example in _examples(labelled, algorithm.rate_hz)]
-        fitted = algorithm.fit(examples)  # type: ignore[attr-defined]
-        if not isinstance(fitted, Algorithm):
-            raise TypeError("fit must return the fitted algorithm, as in: return self.replace(model=model)")
-        return pack(fitted)
+        unpacked, unfitted = open_model(packed)
+        with unpacked as algorithm:
+            try:
+                fitted = fit_checked(algorithm, lesson)
+            except NoUnseenVariant as division:
+                return Model(unfitted.contents, unpacked.files_read(), parts=tuple(division.parts))
+            contents, given = unpacked.contents_with(fitted), steady_answers(fitted, lesson.probes)
+        return Model(contents, unpacked.files_read(), given)
     except BaseException as error:
-        return Outcome(None, message=f"in fit: {describe_failure(error, algorithm)}")
+        return Outcome(None, message=f"in fit: {describe_error(error, None)}")
+
+
+def fit_checked(algorithm: Algorithm, lesson: Lesson) -> Algorithm:
+    examples = [example for labelled in lesson.training for example in _examples(labelled, algorithm.rate_hz)]
+    try:
+        with scoring(lesson.held_out):
+            fitted = unseen_variant(algorithm).fit(examples)  # type: ignore[attr-defined]
+    except Exception as error:
+        raise StepbenchError(describe_failure(error, algorithm)) from error
+    if not isinstance(fitted, Algorithm):
+        raise StepbenchError("fit must return the fitted algorithm, as in: return self.replace(model=model)")
+    return fitted
 
 
 def _examples(labelled: Labelled, rate_hz: float | None) -> list[Example]:
@@ -138,5 +192,5 @@ def _examples(labelled: Labelled, rate_hz: float | None) -> list[Example]:
     return examples
 
 
-def describe_failure(error: BaseException, algorithm: Algorithm | None) -> str:
-    return describe_error(error, source_file(type(algorithm)) if algorithm else None)
+def describe_failure(error: BaseException, algorithm: Algorithm) -> str:
+    return describe_error(error, source_file(type(algorithm)))

@@ -1,15 +1,17 @@
 """Where tasks run: on this machine's cores, or on a Dask cluster."""
 
+import pickle
 import uuid
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import AbstractContextManager, contextmanager, suppress
+from numbers import Integral
 from typing import Any, Protocol, TypeVar
 
 from loky import cpu_count
 
-from ...datasets._support.errors import StepbenchError
+from ...datasets._support.errors import StepbenchError, wrong_type
 from . import supervisor
 
 T = TypeVar("T")
@@ -25,14 +27,23 @@ class Workers(Protocol):
         """Call a function of `supervisor` with each tuple, and yield (position, result) as each finishes."""
 
 
-def open_workers(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Workers]:
-    if jobs is not None and jobs < 1 and jobs != -1:
+def worker_count(jobs: int | None) -> int:
+    if jobs is None or jobs == -1:
+        return int(cpu_count())
+    if not isinstance(jobs, Integral):
+        raise wrong_type("`jobs`", jobs, "a whole number, or None for every core")
+    if jobs < 1:
         raise StepbenchError(f"--jobs must be at least 1, not {jobs}. Leave it out to use every core.")
-    return _cluster(scheduler) if scheduler else _local(cpu_count() if jobs in (None, -1) else jobs)
+    return int(jobs)
+
+
+def open_workers(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Workers]:
+    count = worker_count(jobs)
+    return _cluster(scheduler) if scheduler else _local(count)
 
 
 @contextmanager
-def _local(jobs: int | None) -> Iterator[Workers]:
+def _local(jobs: int) -> Iterator[Workers]:
     """Threads suffice here, as each only waits for its own guarded process."""
     run_id, threads = uuid.uuid4().hex, ThreadPoolExecutor(jobs)
 
@@ -57,7 +68,8 @@ def _cluster(address: str) -> Iterator[Workers]:
         import distributed
 
         _wait_for_a_worker(client, address)
-        positions = {client.submit(function, run_id, *call, pure=False): n for n, call in enumerate(calls)}
+        sealed = [pickle.dumps(_Call(function, (run_id, *call))) for call in calls]
+        positions = {client.submit(pickle.loads, call, pure=False): n for n, call in enumerate(sealed)}
         try:
             for future, result in distributed.as_completed(
                 list(positions), with_results=True, loop=client.loop
@@ -69,13 +81,30 @@ def _cluster(address: str) -> Iterator[Workers]:
             raise StepbenchError(
                 f"The cluster at {address} lost the work ({error}). Finished counts are cached: run again."
             ) from error
+        except (ImportError, AttributeError) as error:
+            raise StepbenchError(
+                f"A worker of the cluster at {address} cannot load its task ({error}). Install the same "
+                "version of stepbench on every worker."
+            ) from error
 
     with client:
         try:
             yield work
         finally:
             with suppress(OSError, RuntimeError, AttributeError):
-                client.run(supervisor.release, run_id, on_error="ignore")
+                client.run(
+                    pickle.loads, pickle.dumps(_Call(supervisor.release, (run_id,))), on_error="ignore"
+                )
+
+
+class _Call:
+    """Unpickling this makes the call. The scheduler then handles only bytes, and needs no stepbench."""
+
+    def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+        self._call = function, arguments
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._call
 
 
 def _connect(address: str) -> Any:

@@ -1,16 +1,22 @@
 """From what a user names, or leaves to the default, to the algorithms and recordings of a run."""
 
+from collections import Counter
 from collections.abc import Iterable
+from dataclasses import fields
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
+import numpy as np
 from tqdm import tqdm
 
 from ...algorithms import Algorithm, installed_algorithms
 from ...algorithms.core.discovery import AlgorithmSpec, get_algorithms
 from ...algorithms.core.parameters import required_parameters
+from ...algorithms.core.plugin_file import modules_of
 from ...datasets import Dataset, StepbenchError, get_dataset, known_datasets
+from ...datasets._support.errors import wrong_type
 from ...datasets._support.stored_trace import stored
+from ..execution.packing import pack
 from ..execution.plan import Case
 
 DatasetSpec: TypeAlias = str | Path | Dataset
@@ -24,20 +30,44 @@ def default_algorithms() -> list[Algorithm]:
 
 
 def select_algorithms(specs: Algorithms) -> list[Algorithm]:
-    listed = [specs] if isinstance(specs, str | Path | Algorithm | type) else list(dict.fromkeys(specs or ()))
+    named = [found for spec in _listed(specs) for found in get_algorithms(spec)]
     by_label: dict[str, Algorithm] = {}
-    for algorithm in [found for spec in listed for found in get_algorithms(spec)] or default_algorithms():
-        first = by_label.setdefault(algorithm.label, algorithm)
-        if (type(first).__module__, vars(first)) != (type(algorithm).__module__, vars(algorithm)):
+    for algorithm in named or default_algorithms():
+        if not _are_same(by_label.setdefault(algorithm.label, algorithm), algorithm):
             raise StepbenchError(
                 f'Two different algorithms are called {algorithm.label}. Give one class a name = "...".'
             )
     return list(by_label.values())
 
 
+def _are_same(first: Algorithm, second: Algorithm) -> bool:
+    """A file that is loaded twice gives two classes, and so does a notebook's cell that was edited."""
+    if first is second or pack(first) == pack(second):
+        return True
+    one, other = (modules_of(type(algorithm)) for algorithm in (first, second))
+    is_same_file = (
+        one and other and one.sources == other.sources and type(first).__name__ == type(second).__name__
+    )
+    return (type(first) is type(second) or bool(is_same_file)) and all(
+        np.array_equal(getattr(first, field.name), getattr(second, field.name)) for field in fields(first)
+    )
+
+
+def _listed(specs: Any) -> list[Any]:
+    """One or several. A table or an array is a single value of the wrong type, not a list of its rows."""
+    is_table = isinstance(specs, bytes) or getattr(specs, "ndim", 1) != 1
+    if isinstance(specs, Iterable) and not isinstance(specs, str) and not is_table:
+        return list(specs)
+    return [] if specs is None else [specs]
+
+
 def select_datasets(specs: Datasets) -> list[Dataset]:
-    listed = [specs] if isinstance(specs, str | Path | Dataset) else list(dict.fromkeys(specs or ()))
-    datasets = [get_dataset(spec) for spec in listed] or [d for d in known_datasets() if d.is_ready()]
+    for spec in (listed := _listed(specs)):
+        if not isinstance(spec, str | Path | Dataset):
+            raise wrong_type("`datasets`", spec, 'names such as "clemson", folders, or Dataset objects')
+    datasets = [get_dataset(spec) for spec in dict.fromkeys(listed)] or [
+        d for d in known_datasets() if d.is_ready()
+    ]
     names = [dataset.name for dataset in datasets]
     if twice := [name for name in names if names.count(name) > 1]:
         raise StepbenchError(f"Two datasets are called {twice[0]}. Name each once, or rename one folder.")
@@ -52,4 +82,10 @@ def load_cases(datasets: Iterable[Dataset]) -> list[Case]:
     ]
     if not cases:
         raise StepbenchError("The datasets hold no recordings. `stepbench list` shows those that do.")
+    names = Counter((case.dataset.name, str(case.recording.name)) for case in cases)
+    (dataset_name, name), uses = names.most_common(1)[0]
+    if uses > 1:
+        raise StepbenchError(
+            f"{uses} recordings of {dataset_name} are called {name!r}. Give each recording its own name."
+        )
     return cases

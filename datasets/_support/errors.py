@@ -5,7 +5,17 @@ from collections.abc import Iterable
 
 
 class StepbenchError(Exception):
-    """A mistake in the user's input. The message names the cause and the cure."""
+    """A mistake in the user's input. The message names the cause and the cure.
+
+    Examples
+    --------
+    >>> from stepbench import StepbenchError, get_algorithm
+    >>> try:
+    ...     get_algorithm("ring:refractory_s=soon")
+    ... except StepbenchError as error:
+    ...     print(error)
+    refractory_s of ring must be a number, not 'soon'.
+    """
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str], cure: str = "") -> StepbenchError:

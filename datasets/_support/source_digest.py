@@ -1,4 +1,7 @@
-"""A hash of a module's source and of the local source that it imports, so that caches notice edits."""
+"""A hash of a module's source and of the local source that it imports, so that caches notice edits.
+
+It reads import statements, which is exact for stepbench's own code. What a plug-in reads is recorded instead.
+"""
 
 import ast
 import hashlib

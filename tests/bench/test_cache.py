@@ -91,6 +91,8 @@ def test_a_stopped_run_leaves_the_output_whole_and_resumes(tmp_path, empty_home,
     run(data, "vendor", out=out)
     before = {file: file.read_bytes() for file in out.rglob("*") if file.is_file()}
     waits = f"while signal.duration_s == 10 and not os.path.exists({str(gate)!r}): time.sleep(0.05)"
+    # On Windows, a process keeps its parent's id after the parent has died.
+    waits = f"os.getppid = lambda parent_id=os.getppid(): parent_id\n{waits}"
     file = logging_plugin(tmp_path, "slow", f"{waits}\nreturn Steps.total(1)")
 
     with start("--dataset", data, "--algorithm", file, "--out", out, "--jobs", 1) as process:

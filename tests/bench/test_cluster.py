@@ -2,6 +2,8 @@
 
 import os
 import socket
+import subprocess
+import sys
 import threading
 import time
 
@@ -85,6 +87,34 @@ def test_a_worker_killed_midway_changes_nothing(cluster, tmp_path):
     assert killed[0] in worker_ids
     pd.testing.assert_frame_equal(remote, counts(*arguments))
     assert (remote["steps"] == remote["true_steps"]).all()
+
+
+WITHOUT_STEPBENCH = """
+import asyncio, sys
+from distributed import Scheduler, Worker
+
+sys.modules["stepbench"] = None
+LOOPBACK = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
+
+async def serve():
+    async with Scheduler(port=0, **LOOPBACK) as scheduler, Worker(scheduler.address, nthreads=1, **LOOPBACK):
+        print(scheduler.address, flush=True)
+        await asyncio.sleep(600)
+
+asyncio.run(serve())
+"""
+
+
+def test_a_cluster_without_stepbench_gets_a_clear_message():
+    """The scheduler needs none: the task gets as far as the worker."""
+    need_module("distributed")
+    command = [sys.executable, "-c", WITHOUT_STEPBENCH]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+        try:
+            with pytest.raises(StepbenchError, match="Install the same version of stepbench on every worker"):
+                counts(walks(1), "naive-peaks", scheduler=process.stdout.readline().strip())
+        finally:
+            process.kill()
 
 
 def test_an_unreachable_scheduler_gets_a_clear_message(cli, tmp_path, monkeypatch):

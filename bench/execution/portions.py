@@ -1,0 +1,39 @@
+"""Parts of recordings, in a form that is small enough to send to a worker."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from ...datasets._support.stored_trace import StoredTrace
+from ...datasets.chunks import CHUNK_S, Chunk, split_into_chunks
+
+
+@dataclass(frozen=True)
+class Portion:
+    """Consecutive chunks of a recording: the unit of work and of the cache."""
+
+    trace: StoredTrace
+    fold_group: str
+    first: int
+    stop: int
+    duration_s: float
+
+    def chunks(self) -> Iterator[Chunk]:
+        return islice(split_into_chunks(self.trace.segments), self.first, self.stop)
+
+    @property
+    def whole_hours(self) -> int:
+        return max(1, round(self.duration_s / CHUNK_S))
+
+
+def split_into_portions(trace: StoredTrace, fold_group: str, *, whole_segments: bool) -> list[Portion]:
+    """About an hour each, unless the chunks of a segment must be counted in sequence."""
+    portions: list[Portion] = []
+    for number, chunk in enumerate(split_into_chunks(trace.segments)):
+        first, duration_s = number, chunk.segment.duration_s
+        must_follow = whole_segments and math.isfinite(chunk.keep_from_s)
+        if portions and (must_follow or portions[-1].duration_s + duration_s <= CHUNK_S):
+            first, duration_s = portions[-1].first, portions.pop().duration_s + duration_s
+        portions.append(Portion(trace, fold_group, first, number + 1, duration_s))
+    return portions
