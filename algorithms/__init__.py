@@ -15,6 +15,7 @@ __all__ = [
     "AutocorrelationAdapted",
     "Bangle",
     "Cwt",
+    "CwtAdapted",
     "Esprit",
     "EspritAdapted",
     "Example",
