@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from .authoring.scaffold import new
     from .authoring.tuning import tune
     from .counting.file_count import count
+    from .firmware.costing import cost
+    from .firmware.exporting import export
     from .leaderboard.listing import list_algorithms, list_datasets
     from .leaderboard.reporting import report
     from .leaderboard.runner import run
@@ -26,9 +28,11 @@ __all__ = [
     "benchmark_commands",
     "check",
     "compare",
+    "cost",
     "count",
     "diff",
     "error_table",
+    "export",
     "fetch",
     "figures",
     "list_algorithms",
@@ -48,9 +52,11 @@ _MODULES = {
     "benchmark_commands": ".speed.benchmarks",
     "check": ".authoring.checking",
     "compare": ".authoring.comparison",
+    "cost": ".firmware.costing",
     "count": ".counting.file_count",
     "diff": ".authoring.divergence",
     "error_table": ".scoring.breakdown",
+    "export": ".firmware.exporting",
     "fetch": "..datasets",
     "figures": ".papers.paper_figures",
     "list_algorithms": ".leaderboard.listing",

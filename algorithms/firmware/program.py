@@ -32,7 +32,7 @@ class Program:
     def find(cls, command: str, folder: Path) -> Self:
         """The command's first word is looked for in `folder`, and then on the PATH if it is a bare name."""
         try:
-            words = [command] if os.path.isfile(folder / command) else _split(command)  # noqa: PTH113
+            words = [command] if os.path.isfile(folder / command) else split_command(command)  # noqa: PTH113
         except ValueError as error:
             raise StepbenchError(f"Cannot read the command {command!r}: {error}.") from None
         if not words:
@@ -81,7 +81,7 @@ class Program:
             return stdout.read(MAX_OUTPUT_BYTES)
 
 
-def _split(command: str) -> list[str]:
+def split_command(command: str) -> list[str]:
     """Split as a POSIX shell does, except that on Windows a backslash is part of a path."""
     words = shlex.shlex(command, posix=True)
     words.whitespace_split, words.commenters = True, ""

@@ -14,7 +14,7 @@ import typer
 
 COMMANDS = (
     "run", "fetch", "list", "count", "figures", "report",
-    "new", "check", "tune", "compare", "diff", "benchmark", "train",
+    "new", "check", "tune", "compare", "diff", "export", "cost", "benchmark", "train",
 )  # fmt: skip
 
 

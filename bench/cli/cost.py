@@ -1,0 +1,38 @@
+import json
+from typing import Annotated
+
+import typer
+
+from ._run_options import Jobs
+
+
+def command(
+    files: Annotated[list[str], typer.Argument(metavar="FILE.c...", help="Counters that include counter.h.")],
+    recording: Annotated[
+        str | None,
+        typer.Option(metavar="FILE|DATASET/NAME", help="The signal to run on. Default: a real walk."),
+    ] = None,
+    duration: Annotated[float, typer.Option(metavar="SECONDS", help="How much of it to use.")] = 120.0,
+    datasets: Annotated[
+        list[str] | None,
+        typer.Option("--dataset", metavar="NAME|FOLDER", help="Also show the error here. Repeat for more."),
+    ] = None,
+    jobs: Jobs = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one line of JSON for each file.")] = False,
+) -> None:
+    """Measure a C counter's flash, RAM and instructions on an emulated Cortex-M4F.
+
+    These are emulated instructions, not cycles or energy. The exit status is 0 if the chip finds the same
+    steps as this computer, 1 if it does not, and 2 for an error.
+    """
+    from ..firmware.costing import cost, cost_table
+
+    costs = cost(files, recording=recording, duration_s=duration, datasets=datasets, jobs=jobs)
+    table = cost_table(costs)
+    if as_json:
+        for row in costs.astype(object).where(costs.notna(), None).to_dict("records"):
+            typer.echo(json.dumps(row | {"notes": table.notes}))
+    else:
+        typer.echo(table.to_text())
+    if not costs["chip_matches_host"].all():
+        raise typer.Exit(1)

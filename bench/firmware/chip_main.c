@@ -1,0 +1,121 @@
+/* Runs a counter on QEMU's mps2-an386 board, a Cortex-M4F, and prints what it used on the serial port.
+ * It calls no library, so all library code in the image is the counter's.
+ */
+#include <stdint.h>
+
+#include "counter.h"
+
+#define REGISTER(address) (*(volatile uint32_t *)(address))
+#define TIMER_CONTROL REGISTER(0x40000000)
+#define TIMER_VALUE REGISTER(0x40000004)
+#define TIMER_RELOAD REGISTER(0x40000008)
+#define UART_DATA REGISTER(0x40004000)
+#define UART_STATE REGISTER(0x40004004)
+#define UART_CONTROL REGISTER(0x40004008)
+#define UART_DIVIDER REGISTER(0x40004010)
+#define RESET_CONTROL REGISTER(0xE000ED0C)
+#define FPU_ACCESS REGISTER(0xE000ED88)
+
+/* With -icount shift=7, QEMU's clock moves 128 ns with each instruction. The timer runs at 25 MHz. */
+#define TICKS_IN_5_INSTRUCTIONS 16
+#define UNUSED_STACK 0xA5C3E1F7u
+#define MAX_STEPS 200000
+
+/* From chip.ld */
+extern uint32_t stack_bottom[], stack_top[];
+extern const char flash_bytes[], static_bytes[];
+extern const struct {
+    uint32_t samples, axes;
+    float values[];
+} loaded_signal;
+
+typedef void Call(const float *, const float *);
+
+static struct {
+    uint32_t pushed;
+    union {
+        float value;
+        uint32_t bits;
+    } age_s;
+} steps[MAX_STEPS];
+static uint32_t step_count, pushed, stack_at_call, overhead, longest_call;
+static uint64_t instructions;
+
+void counter_on_step(float age_s) {
+    if (step_count < MAX_STEPS) steps[step_count].pushed = pushed, steps[step_count++].age_s.value = age_s;
+}
+
+static void put(char character) {
+    while (UART_STATE & 1) {}
+    UART_DATA = (uint8_t)character;
+}
+
+static void print(const char *key, uint32_t high, uint32_t low) {
+    while (*key) put(*key++);
+    put(' ');
+    for (int shift = 60; shift >= 0; shift -= 4)
+        put("0123456789abcdef"[(shift < 32 ? low >> shift : high >> (shift - 32)) & 15]);
+    put('\n');
+}
+
+/* With -no-reboot, a reset ends QEMU. */
+static void stop(void) {
+    RESET_CONTROL = 0x05FA0004;
+    for (;;) {}
+}
+
+__attribute__((noipa)) static uint32_t instructions_of(Call *call, const float *acc_g, const float *gyro_dps) {
+    __asm__ volatile("mov %0, sp" : "=r"(stack_at_call));
+    uint32_t before = TIMER_VALUE;
+    call(acc_g, gyro_dps);
+    uint32_t ticks = before - TIMER_VALUE;
+    uint32_t rest = ticks % TICKS_IN_5_INSTRUCTIONS;
+    return ticks / TICKS_IN_5_INSTRUCTIONS * 5 + (rest * 5 + TICKS_IN_5_INSTRUCTIONS / 2) / TICKS_IN_5_INSTRUCTIONS;
+}
+
+__attribute__((naked)) static void one_instruction(void) { __asm__("bx lr"); }
+
+__attribute__((always_inline)) static inline void measure(Call *call, const float *acc_g, const float *gyro_dps) {
+    uint32_t used = instructions_of(call, acc_g, gyro_dps) - overhead;
+    instructions += used;
+    if (used > longest_call) longest_call = used;
+}
+
+__attribute__((noipa)) static void run(void) {
+    measure((Call *)counter_start, NULL, NULL);
+    for (const float *sample = loaded_signal.values; pushed < loaded_signal.samples; sample += loaded_signal.axes) {
+        pushed++;
+        measure(counter_push, sample, loaded_signal.axes == 6 ? sample + 3 : NULL);
+    }
+    measure((Call *)counter_finish, NULL, NULL);
+}
+
+static void start(void) {
+    UART_DIVIDER = 16, UART_CONTROL = 1;
+    TIMER_RELOAD = TIMER_VALUE = UINT32_MAX, TIMER_CONTROL = 1;
+    FPU_ACCESS |= 0xFu << 20;
+    __asm__ volatile("dsb; isb");
+
+    overhead = instructions_of((Call *)one_instruction, NULL, NULL) - 1;
+    volatile uint32_t *word = stack_bottom;
+    while ((uint32_t)word < stack_at_call) *word++ = UNUSED_STACK;
+    run();
+    for (word = stack_bottom; (uint32_t)word < stack_at_call && *word == UNUSED_STACK;) word++;
+
+    for (uint32_t step = 0; step < step_count; step++) print("step", steps[step].pushed, steps[step].age_s.bits);
+    print("flash_bytes", 0, (uint32_t)flash_bytes);
+    print("static_bytes", 0, (uint32_t)static_bytes);
+    print("stack_bytes", 0, stack_at_call - (uint32_t)word);
+    print("longest_call_instructions", 0, longest_call);
+    print("instructions", (uint32_t)(instructions >> 32), (uint32_t)instructions);
+    stop();
+}
+
+static void fault(void) {
+    print("fault", 0, pushed);
+    stop();
+}
+
+__attribute__((section(".vectors"), used)) static void (*const VECTORS[])(void) = {
+    (void (*)(void))stack_top, start, fault, fault,
+};
