@@ -13,7 +13,30 @@ _FIR_TAPS = (-11, -15, 44, 68, 44, -15, -11)
 
 
 class Bangle(Algorithm):
-    """Maxima of the filtered magnitude while a gate is open, credited once six come in a row."""
+    """Maxima of the filtered magnitude while a gate is open, credited once six come in a row.
+
+    Parameters
+    ----------
+    mean_samples
+        The time constant of the mean that is subtracted.
+    gate_counts
+        The motion, in 1/256 g, above which the gate's level rises.
+    gate_samples
+        The level at which the gate opens.
+    period_samples
+        The shortest and longest gap between the steps of a run.
+    min_run_steps
+        The shortest run that counts.
+
+    References
+    ----------
+    The firmware of the Bangle.js watch, by the Espruino project.
+
+    Examples
+    --------
+    >>> Bangle(min_run_steps=4).label
+    'bangle:min_run_steps=4'
+    """
 
     source = "the Bangle.js firmware (Espruino)"
     designed_for = Scope("daily life, at the wrist", positions=("wrist",))

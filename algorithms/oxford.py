@@ -14,7 +14,30 @@ from .dsp.filters import moving_mean
 
 
 class Oxford(Algorithm):
-    """Samples that stand out from their neighbours by more than is usual so far, with no gate."""
+    """Samples that stand out from their neighbours by more than is usual so far, with no gate.
+
+    Parameters
+    ----------
+    filter_samples, filter_sd_samples
+        The length and standard deviation of the Gaussian filter.
+    score_samples
+        The window of neighbours that a sample is scored against.
+    threshold_sds
+        How many standard deviations a candidate's score lies above the mean of all scores so far.
+    warm_up_samples
+        No step is counted in this many samples at the start.
+    merge_s
+        Of candidates this close together, the highest stays.
+
+    References
+    ----------
+    Salvi et al. 2018, doi:10.1109/EMBC.2018.8513319
+
+    Examples
+    --------
+    >>> Oxford(merge_s=0.25).label
+    'oxford:merge_s=0.25'
+    """
 
     source = "Salvi et al. 2018, doi:10.1109/EMBC.2018.8513319"
     designed_for = Scope(

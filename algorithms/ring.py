@@ -26,7 +26,38 @@ class _Features:
 
 
 class Ring(Algorithm):
-    """Adaptive peaks in the band-passed magnitude, within bouts that a spectral gate accepts."""
+    """Adaptive peaks in the band-passed magnitude, within bouts that a spectral gate accepts.
+
+    Parameters
+    ----------
+    low_hz, high_hz
+        The pass band.
+    window_s, hop_s
+        The length and spacing of the windows that the gate judges.
+    min_rms_g, min_spectral_prominence
+        The least motion in a window, and the least share of its power round the highest peak.
+    min_cadence_hz, max_cadence_hz
+        Where that peak must lie.
+    enter_s
+        How long windows must pass before a bout opens.
+    hysteresis
+        The factor on `min_rms_g` and `min_spectral_prominence` once a bout is open.
+    fallback_rms_g, fallback_s
+        Motion this strong, for this long, is a bout even without a clear peak.
+    peak_prominence_per_rms
+        The least prominence of a step, relative to the motion round it.
+    refractory_s
+        The least time between steps.
+
+    References
+    ----------
+    [Counting steps on a smart ring](https://fengx.io/note/counting-steps-on-a-smart-ring/)
+
+    Examples
+    --------
+    >>> Ring(refractory_s=0.3).label
+    'ring:refractory_s=0.3'
+    """
 
     source = "Counting steps on a smart ring, fengx.io"
     designed_for = Scope("daily life, at the finger", positions=("finger",))

@@ -11,7 +11,32 @@ _STRETCHES = 4
 
 
 class Verisense(Algorithm):
-    """Magnitude peaks that are high, periodic, alike in height, and part of continuous motion."""
+    """Magnitude peaks that are high, periodic, alike in height, and part of continuous motion.
+
+    Parameters
+    ----------
+    min_sd_g
+        A signal whose magnitude varies less than this has no steps.
+    block_samples
+        Each block of this length gives at most one peak.
+    height_g
+        A peak must be higher than this.
+    period_samples
+        The gap to the next peak must lie strictly between these.
+    similarity_g
+        A peak's height must differ by less than this from that of the next peak but one.
+    variance_g2, min_lively_stretches
+        This many of the last four stretches between peaks must have more than this variance.
+
+    References
+    ----------
+    Shimmer's step algorithm for the Verisense wrist sensor, with its revised parameters.
+
+    Examples
+    --------
+    >>> Verisense(height_g=1.3).label
+    'verisense:height_g=1.3'
+    """
 
     source = "Shimmer's Verisense step algorithm, revised parameters"
     designed_for = Scope("daily life, at the wrist", positions=("wrist",))
@@ -42,7 +67,17 @@ class Verisense(Algorithm):
 
 
 class VerisenseOriginal(Verisense):
-    """Verisense with the parameters that it was first published with."""
+    """Verisense with the parameters that it was first published with.
+
+    References
+    ----------
+    Shimmer's step algorithm for the Verisense wrist sensor, with its original parameters.
+
+    Examples
+    --------
+    >>> VerisenseOriginal().height_g
+    1.2
+    """
 
     source = "Shimmer's Verisense step algorithm, original parameters"
 

@@ -19,15 +19,15 @@ from ..execution.plan import lesson_of, place_for, send
 from ..execution.supervisor import Supervisor, fit_hours
 from ..execution.tasks import Lesson
 from ..leaderboard.selection import load_cases
-from .contract import CHECKS, check_fits_apart, run_check
+from .contract import CHECKS, check_fits_apart, check_forgets, run_check
 
 
 def check(algorithm: AlgorithmSpec, *, time_limit_s: float = TIME_LIMIT_S) -> pd.DataFrame:
     """Test an algorithm against the contract that every algorithm must keep.
 
-    It must be deterministic, leave its input alone, survive still, constant and very short signals, and give
-    ordered times inside the signal. A class with `fit` must keep all that it learns in the object that `fit`
-    returns.
+    It must be deterministic, keep no state, leave its input alone, survive still, constant and very short
+    signals, and give ordered times inside the signal. A class with `fit` must keep all that it learns in the
+    object that `fit` returns.
 
     Parameters
     ----------
@@ -73,6 +73,8 @@ def _check(algorithm: Algorithm, limit_s: float) -> Iterator[tuple[str, bool, st
                     return
             for name in CHECKS:
                 yield name, *supervisor.call([packed], limit_s, run_check, packed, name)
+            name = "no state kept between signals"
+            yield name, *supervisor.call([packed], limit_s, check_forgets, packed)
         except ProcessLostError as error:
             yield name, False, f"{error}; the remaining checks were not run"
 

@@ -56,11 +56,13 @@ def _is_deterministic(algorithm: Algorithm) -> str:
     for _ in range(3):
         detect_checked(algorithm, _walk().between(5, 30))
         again = detect_checked(algorithm, _walk())
-        if not all(
-            np.array_equal(getattr(first, f), getattr(again, f)) for f in ("count", "times_s", "windows")
-        ):
+        if not _are_same(first, again):
             raise BreachError("the same signal gave different steps. Seed what is random, and keep no state.")
     return ""
+
+
+def _are_same(first: Steps, second: Steps) -> bool:
+    return all(np.array_equal(getattr(first, f), getattr(second, f)) for f in ("count", "times_s", "windows"))
 
 
 def _leaves_input_alone(algorithm: Algorithm) -> str:
@@ -140,6 +142,23 @@ def run_check(packed: PackedAlgorithm, name: str) -> tuple[bool, str]:
             return False, str(breach)
         except BaseException as error:
             return False, describe_failure(error, algorithm)
+
+
+def check_forgets(packed: PackedAlgorithm) -> tuple[bool, str]:
+    """Whether two new copies agree on a walk, if one has met another signal first."""
+    if isinstance(failure := tasks.ready(packed), Outcome):
+        return False, failure.message
+    walk, answers = _walk(), []
+    other = Signal(1.5 * walk.acc_g, 0.8 * walk.rate_hz, walk.gyro_dps)
+    for signals in ([walk], [other, walk]):
+        with tasks.open_model(packed)[0] as algorithm:
+            try:
+                answers.append([detect_checked(algorithm, signal) for signal in signals][-1])
+            except BaseException as error:
+                return False, describe_failure(error, algorithm)
+    if _are_same(*answers):
+        return True, ""
+    return False, "the steps depend on the signal before. Keep nothing on the class or in a module."
 
 
 def check_fits_apart(

@@ -16,6 +16,6 @@ def held_out_groups(groups: Iterable[str], folds: int = FOLDS) -> list[frozenset
     if len(sizes) < 2:
         return []
     members: list[list[str]] = [[] for _ in range(min(folds, len(sizes)))]
-    for group in sorted(sizes, key=lambda group: (-sizes[group], str(group))):
+    for group in sorted(sizes, key=lambda group: (sizes[group], str(group)), reverse=True):
         min(members, key=lambda fold: sum(sizes[member] for member in fold)).append(group)
     return [frozenset(fold) for fold in members]

@@ -30,9 +30,9 @@ def refuse(*arguments, **options):
     raise PermissionError("read-only file system")
 
 tempfile.TemporaryFile = refuse  # This is how numba tries each folder for its cache.
-from stepbench.algorithms import Signal, get_algorithm
+from stepbench.algorithms import Signal, installed_algorithms
 bounce_g = 1 + 0.4 * np.sin(4 * np.pi * np.arange(250) / 12.5)
-print(get_algorithm("bangle").detect(Signal(np.outer(bounce_g, [0, 0, 1]), 12.5)).count)
+print(installed_algorithms()["bangle"]().detect(Signal(np.outer(bounce_g, [0, 0, 1]), 12.5)).count)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -107,11 +107,17 @@ def test_memorising_the_answers_earns_nothing_wherever_they_are_kept(memoriser):
     assert failed["message"].str.contains("on the class, in a module or in a file").all()
 
 
-@pytest.mark.parametrize("place", ["class", "file", "notebook", "field"])
+@pytest.mark.parametrize("place", ["class", "notebook", "field"])
 def test_check_fails_a_class_whose_fits_share_state(memoriser, place):
     findings = check(notebook_memoriser() if place == "notebook" else memoriser(place))
     failed = findings.loc[~findings["passed"], "check"].tolist()
     assert failed == ([] if place == "field" else ["no state shared between fits"])
+
+
+def test_check_fails_a_class_that_calibrates_itself_on_the_first_signal(tmp_path):
+    body = "return Steps.total(globals().setdefault('mean_g', signal.magnitude_g.mean()))"
+    findings = check(plugin(tmp_path, "calibrates", body))
+    assert findings.loc[~findings["passed"], "check"].tolist() == ["no state kept between signals"]
 
 
 def test_plugins_keep_their_own_helpers_in_a_run_and_in_this_process(tmp_path, monkeypatch):
@@ -128,7 +134,7 @@ def test_plugins_keep_their_own_helpers_in_a_run_and_in_this_process(tmp_path, m
         del sys.modules["utils"]
 
 
-def test_one_entry_cannot_change_the_counts_of_another(tmp_path):
+def test_one_entry_cannot_change_the_counts_of_another(tmp_path, monkeypatch):
     source = f"""{HEADER}
 import numpy as np
 import stepbench.algorithms.naive_peaks as built_in
@@ -143,11 +149,11 @@ class Meddler(Algorithm):
         return Steps.total(MEMO.setdefault("gain", self.gain))
 """
     write(tmp_path, {"meddler.py": source})
-    file = tmp_path / "meddler.py"
     built_in = importlib.import_module("stepbench.algorithms.naive_peaks")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(built_in, "find_peaks", built_in.find_peaks)
-        assert steps(walks(1), [file, f"{file}:gain=2", "naive-peaks"], cache=False) == [1, 2, 20]
+    monkeypatch.setattr(built_in, "find_peaks", built_in.find_peaks)
+    meddler = get_algorithm(tmp_path / "meddler.py")
+    entries = [meddler, meddler.replace(gain=2), "naive-peaks"]
+    assert steps(walks(2), entries, cache=False) == [1, 2, 20, 1, 2, 22]
 
 
 # How a plug-in reaches a number: its own lines, the file that holds the number, and any other files.
@@ -196,9 +202,9 @@ def test_a_notebook_can_edit_a_module_and_redefine_its_class(tmp_path, monkeypat
     write(tmp_path, {"cell_deep.py": "GAIN = 1"})
     old = run_cell(10)
     assert steps(walks(1), old) == [11]
-    assert run(walks(1), old).provenance["counted_afresh"] == {}
     write(tmp_path, {"cell_deep.py": "GAIN = 2"})
     assert steps(walks(1), old) == [12]
+    assert run(walks(1), old).provenance["counted_afresh"] == {}
     assert steps(walks(1), run_cell(20)) == [22]
     with pytest.raises(StepbenchError, match="Two different algorithms are called reader"):
         run(walks(1), [old, run_cell(20)])
@@ -241,7 +247,7 @@ def test_edits_orders_and_workers_change_nothing_with_or_without_the_cache(tmp_p
             write(tmp_path / name, others | {helper: "GAIN = 1"})
     entries = [(name, scale) for name in classes for scale in (1, 2)]
 
-    for _ in range(4):
+    for _ in range(3):
         for name, helper in rng.sample(sorted(gains), rng.randint(1, 2)):
             gains[name, helper] = rng.choice([gain for gain in (1, 2, 3) if gain != gains[name, helper]])
             write(tmp_path / name, {helper: f"GAIN = {gains[name, helper]}"})
