@@ -21,7 +21,7 @@ ENTRY_POINT_GROUP = "stepbench.algorithms"
 _BUILT_IN_FOLDER = Path(__file__).parents[1]
 
 AlgorithmSpec: TypeAlias = str | Path | Algorithm | type[Algorithm]
-"""`NAME`, `FILE.py`, either followed by `:key=value,...`; or a class or an instance."""
+"""`NAME`, `FILE.py` or `FILE.c`, each followed by `:key=value,...`; or a class or an instance."""
 
 
 def built_in_algorithms() -> dict[str, type[Algorithm]]:
@@ -83,8 +83,14 @@ def get_algorithms(spec: AlgorithmSpec) -> list[Algorithm]:
         return [instantiate(spec, {})]
     if not isinstance(spec, str | os.PathLike):
         raise wrong_type(
-            "`algorithm`", spec, 'a name such as "ring", a .py file, or a subclass or instance of Algorithm'
+            "`algorithm`",
+            spec,
+            'a name such as "ring", a .py or .c file, or a subclass or instance of Algorithm',
         )
+    if c_spec := re.fullmatch(r"([^=]+?\.c)(?::(.*))?", str(spec)):
+        from ..firmware.c_file import load_c_file
+
+        return [load_c_file(Path(c_spec[1]).expanduser(), c_spec[2] or "")]
     if file_spec := re.fullmatch(r"([^=]+?\.py)(?::(.*))?", str(spec)):
         classes, settings = load_plugin_file(Path(file_spec[1]).expanduser()), file_spec[2] or ""
     else:
@@ -99,8 +105,8 @@ def get_algorithm(spec: AlgorithmSpec) -> Algorithm:
     Parameters
     ----------
     spec
-        A name or a `.py` file, which `:key=value,...` may follow; or a class or an instance. A file and the
-        modules that it imports are read as they are now.
+        A name, a `.py` file or a `.c` file, which `:key=value,...` may follow; or a class or an instance.
+        A file and the modules that it imports are read as they are now.
 
     Returns
     -------
@@ -127,5 +133,5 @@ def _class_named(name: str) -> type[Algorithm]:
             if found.name == name:
                 return found
     if name not in installed_algorithms():
-        raise unknown_name("algorithm", name, installed_algorithms(), "A path to a .py file works too.")
+        raise unknown_name("algorithm", name, installed_algorithms(), "A path to a .py or .c file works too.")
     return installed_algorithms()[name]

@@ -22,7 +22,7 @@ def number(value: float | np.number) -> str:
     """An integer as it is, and anything else as the nearest float."""
     if isinstance(value, int | np.integer):
         return str(value)
-    if not abs(value) <= np.finfo(np.float32).max:
+    if not abs(float(value)) <= float(np.finfo(np.float32).max):
         raise StepbenchError(f"Cannot export the value {value}. Every parameter must be a finite number.")
     return f"{np.float32(value)!s}f"
 

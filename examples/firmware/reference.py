@@ -14,7 +14,8 @@ class Reference(Algorithm):
     min_interval_samples: int = 7
 
     def detect(self, signal: Signal) -> Steps:
-        magnitude_mg = np.linalg.norm(np.rint(signal.acc_g * 1000), axis=1).astype(int).tolist()
+        acc_mg = (1000 * signal.acc_g.astype(np.float32).clip(-32, 32)).astype(int)
+        magnitude_mg = np.linalg.norm(acc_mg, axis=1).astype(int).tolist()
         motion_mg = np.subtract(_exponential_mean(magnitude_mg, 2), _exponential_mean(magnitude_mg, 16))
         steps: list[int] = []
         armed = False

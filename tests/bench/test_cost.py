@@ -1,0 +1,115 @@
+import json
+
+import numpy as np
+import pytest
+
+from stepbench.algorithms import Signal, get_algorithm
+from stepbench.bench import cost, export, run
+from stepbench.bench.firmware.chip import run_on_chip
+from stepbench.datasets import StepbenchError, get_dataset
+
+from c_counters import need_chip, write_counter
+
+SECOND = Signal(np.tile([0.0, 0.0, 1.0], (10, 1)), 10.0)
+STEP = "if (n % 5 == 0) counter_on_step(0);"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    need_chip()
+    monkeypatch.chdir(tmp_path)
+
+
+def on_chip(push="", top=""):
+    return run_on_chip(get_algorithm(write_counter("c.c", push, top=top)), SECOND)
+
+
+@pytest.mark.parametrize("rounds", [1, 2, 3, 1000, 654_321])
+def test_the_instructions_of_a_loop_of_known_length(rounds, tmp_path):
+    (tmp_path / "loop.c").write_text(
+        f"""#include "counter.h"
+        const CounterInfo counter_info = {{.rate_hz = 10}};
+        void counter_start(void) {{}}
+        void counter_finish(void) {{}}
+        #ifdef STEPBENCH_HOST
+        void counter_push(const float *a, const float *g) {{}}
+        #else
+        __attribute__((naked)) void counter_push(const float *a, const float *g) {{
+            __asm__("movw r0, #{rounds % 65536}; movt r0, #{rounds // 65536}; 1: subs r0, #1; bne 1b; bx lr");
+        }}
+        #endif"""
+    )
+    measured = run_on_chip(get_algorithm("loop.c"), SECOND)
+    assert measured.longest_call_instructions == 2 * rounds + 3
+    assert measured.instructions == 10 * (2 * rounds + 3) + 2
+    assert (measured.static_bytes, measured.stack_bytes) == (0, 0)
+
+
+def test_tables_buffers_and_the_stack_are_measured():
+    bare = on_chip()
+    full = on_chip(
+        "volatile char local[3000]; local[0] = TABLE[n] + set[n]++ + zeroed[n]++;",
+        top="const char TABLE[10000] = {1, 2}; char set[500] = {1}, zeroed[2000];",
+    )
+    assert bare.flash_bytes < 64
+    assert full.flash_bytes - bare.flash_bytes == pytest.approx(10_500 + 32, abs=32)
+    assert full.static_bytes - bare.static_bytes == 2500
+    assert full.stack_bytes == pytest.approx(3000 + 8, abs=8)
+
+
+def test_a_chip_that_counts_differently_is_caught(cli):
+    # A pointer has 32 bits on the chip.
+    file = write_counter("c.c", "if (n % sizeof(void *) == 0) counter_on_step(0);")
+    status, output, _ = cli("cost", file, "--duration", 8, "--json")
+    found = json.loads(output)
+    assert (status, found["chip_matches_host"], found["chip_steps"], found["host_steps"]) == (
+        1,
+        False,
+        20,
+        10,
+    )
+
+
+@pytest.mark.parametrize(
+    ("push", "message"),
+    [
+        ("static void *volatile kept; kept = __builtin_malloc(n);", "no heap"),
+        ("if (n == 7 && sizeof(void *) == 4) __builtin_trap();", "crashed on the chip, at sample 7"),
+    ],
+)
+def test_what_a_chip_cannot_do_is_named(push, message):
+    with pytest.raises(StepbenchError, match=message):
+        on_chip(push)
+
+
+def test_without_the_tools_it_names_the_packages(cli, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    status, _, errors = cli("cost", "c.c")
+    assert status == 2
+    assert "gcc-arm-none-eabi" in errors
+
+
+def test_without_real_data_it_says_that_the_walk_is_simulated(cli):
+    status, output, errors = cli("cost", write_counter("c.c", STEP), "--duration", 5)
+    assert status == 0
+    assert "simulated" in errors
+    assert "5 s of sim-" in output
+    assert "not cycles or energy" in output
+
+
+def test_error_stands_beside_cost_but_not_where_the_weights_saw_the_people():
+    group = get_dataset("sim-treadmill").recordings()[0].fold_group
+    seen = f'.rate_hz = 10, .trained_on = (const char *const[]){{"{group}", NULL}}'
+    files = [write_counter("plain.c", STEP), write_counter("trained.c", STEP, info=seen)]
+    costs = cost(files, recording=SECOND, datasets="sim-treadmill", jobs=1).set_index("algorithm")
+    scored = run("sim-treadmill", files[0], jobs=1).leaderboard["mape_pct"].item()
+    assert costs["mape_pct:sim-treadmill"].tolist() == pytest.approx([scored, np.nan], nan_ok=True)
+    assert "trained has no score on sim-treadmill" in costs.attrs["notes"][0]
+
+
+def test_autocorrelation_needs_under_4_kb(real_dataset):
+    real_dataset("dog-collar")
+    found = cost(export("autocorrelation"), recording="dog-collar/running", duration_s=30).iloc[0]
+    assert found["ram_bytes"] < 4000
+    assert found["chip_matches_host"]
+    assert found["chip_steps"] > 30

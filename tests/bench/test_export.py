@@ -1,0 +1,129 @@
+import re
+import subprocess
+
+import numpy as np
+import pytest
+
+from stepbench.algorithms import Signal, count_steps, get_algorithm
+from stepbench.algorithms.autocorrelation import Autocorrelation
+from stepbench.bench import export
+from stepbench.bench.authoring.contract import CHECKS
+from stepbench.bench.firmware.c_text import string
+from stepbench.datasets import StepbenchError, get_dataset
+
+from c_counters import SANITIZED, need_chip, write_counter
+from needs import need_program
+from signals import bouncing
+
+EXPORTED = ["autocorrelation"]
+
+
+@pytest.fixture(scope="module")
+def in_c(tmp_path_factory):
+    need_program("cc", "gcc")
+    return {
+        name: get_algorithm(f"{export(name, tmp_path_factory.mktemp('c'))}:flags={SANITIZED}")
+        for name in EXPORTED
+    }
+
+
+@pytest.mark.parametrize("name", EXPORTED)
+def test_the_contract_holds_under_the_sanitizers(in_c, name):
+    found = {title: check(in_c[name]) for title, check in CHECKS.items()}
+    assert found["constant signal"] == "0 steps in 30 s"
+
+
+@pytest.mark.parametrize("name", EXPORTED)
+def test_it_needs_no_library_but_math(in_c, name, tmp_path):
+    need_chip()
+    source = in_c[name].file
+    assert set(re.findall(r"#include (\S+)", source.read_text())) == {"<math.h>", "<stdint.h>", '"counter.h"'}
+    subprocess.run(["arm-none-eabi-gcc", "-c", source, "-o", tmp_path / "c.o"], check=True)
+    needed = subprocess.check_output(["arm-none-eabi-nm", "-uj", tmp_path / "c.o"], text=True).split()
+    assert "counter_on_step" in needed
+    assert all(re.fullmatch(r"__aeabi_[fiu]\w+|counter_on_step|[a-z12]+f", symbol) for symbol in needed)
+
+
+@pytest.mark.parametrize("name", EXPORTED)
+def test_counter_start_forgets_everything(name, tmp_path):
+    file = export(name, tmp_path)
+    walk = bouncing(2.0, duration_s=20, noise_g=0.02)
+    fresh = get_algorithm(file).detect(walk).times_s
+    file.write_text(
+        file.read_text()
+        .replace("void counter_start(", "static void start(")
+        .replace("counter_on_step", "report")
+        + """static bool is_used;
+        void report(float age_s) { if (is_used) counter_on_step(age_s); }
+        void counter_start(void) {
+            start();
+            for (int i = 0; i < 45 * RATE_HZ + 3; i++)
+                counter_push((float[]){1 + sinf(11 * i / RATE_HZ), 0, 1}, NULL);
+            start();
+            is_used = true;
+        }"""
+    )
+    file.write_text("void report(float age_s);\n" + file.read_text())
+    assert len(fresh) > 30
+    assert get_algorithm(file).detect(walk).times_s.tolist() == fresh.tolist()
+
+
+def test_autocorrelation_agrees_step_for_step_on_the_real_dog(in_c, real_dataset):
+    python = get_algorithm("autocorrelation")
+    for recording in real_dataset("dog-collar").recordings():
+        expected_s = count_steps(python, recording.trace).times_s
+        assert count_steps(in_c["autocorrelation"], recording.trace).times_s == pytest.approx(
+            expected_s, abs=1e-4
+        )
+
+
+@pytest.mark.parametrize("samples", [90, 199, 200, 201, 399, 400, 1234])
+@pytest.mark.parametrize("up", [(0, 0, 1), (0, 0, -1), (0.6, 0, -0.8)])
+def test_autocorrelation_agrees_at_any_length_and_tilt(in_c, samples, up):
+    signal = Signal(np.outer(1 + 0.4 * np.sin(2 * np.pi * 2.9 * np.arange(samples) / 100), up), 100.0)
+    expected_s = Autocorrelation().detect(signal).times_s
+    assert len(expected_s)
+    assert in_c["autocorrelation"].detect(signal).times_s == pytest.approx(expected_s, abs=1e-4)
+
+
+def test_every_parameter_reaches_the_c(tmp_path):
+    class Changed(Autocorrelation):
+        proportional_gain = 2.0
+        integral_gain = 0.2
+        window_s = 3.0
+        search_hz = (1.5, 6.0)
+        min_peakiness = 0.55
+        min_rms_g = 0.2
+        band_cadences = (0.8, 3.0)
+        min_spacing_cycles = 0.4
+
+    assert all(value != Autocorrelation().parameters[key] for key, value in Changed().parameters.items())
+    counter = get_algorithm(export(Changed, tmp_path))
+    assert (counter.label, counter.tuned_on) == ("changed-c", Autocorrelation.tuned_on)
+    for recording in get_dataset("sim-dog").recordings()[:12]:
+        assert count_steps(counter, recording.trace).count == count_steps(Changed(), recording.trace).count
+
+
+@pytest.mark.parametrize("name", ["ring", "autocorrelation-adapted"])
+def test_other_code_is_not_exported(name, tmp_path):
+    with pytest.raises(StepbenchError, match="has no C version"):
+        export(name, tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_edited_file_is_replaced_only_by_force(cli, tmp_path):
+    for name in ("autocorrelation", "autocorrelation:window_s=3"):
+        assert cli("export", name, "--out", tmp_path)[0] == 0
+    file = tmp_path / "counter.c"
+    file.write_text(edited := file.read_text().replace("WINDOW 300", "WINDOW 250"))
+    status, _, errors = cli("export", "autocorrelation", "--out", tmp_path)
+    assert (status, "--force" in errors, file.read_text()) == (2, True, edited)
+    assert cli("export", "autocorrelation", "--out", tmp_path, "--force")[0] == 0
+    assert "WINDOW 200" in file.read_text()
+
+
+def test_any_fold_group_survives_as_a_c_string(tmp_path):
+    group = 'Zoë "1", \\n??/\n2'
+    info = f".rate_hz = 1, .trained_on = (const char *const[]){{{string(group)}, NULL}}"
+    counter = get_algorithm(write_counter(tmp_path / "c.c", info=info) + ":flags=-std=c99")
+    assert counter.trained_variants()[0][1] == {group}
