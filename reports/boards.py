@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import nan
+from functools import cached_property
+from math import isnan, nan
 
 import pandas as pd
 
@@ -59,6 +60,11 @@ class PaceCell:
     """Whether some of the walks do not count in the main rank."""
     leaderboard: pd.DataFrame | None = None
     notes: Sequence[str] = ()
+
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether there is a best counter, but too few subjects for an interval."""
+        return self.algorithm is not None and isnan(self.mape_low_pct)
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +131,7 @@ class BoardScores:
     def origin_by(self, by: str) -> str:
         return origin_of(self.breakdown_datasets[by], simulated=self.board.simulated)
 
-    @property
+    @cached_property
     def algorithms(self) -> list[str]:
         """Those with a score, best first."""
         return list(self.leaderboard.loc[self.leaderboard["recordings"] > 0, "algorithm"])

@@ -1,5 +1,6 @@
 """The figures of a run. With many algorithms, each gets a panel or a row of its own."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -17,6 +18,9 @@ from .score_tables import GROUP_TITLES, TUNED_MARK, group_name, marked, records
 from .style import GREY, PALE, look, short, styled
 from .text import file_stem
 
+_SPEED_REMARK = (
+    "Speeds are rounded to 0.5 km/h. RMSE is in steps, so it is larger at a speed with longer walks"
+)
 _PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
@@ -24,7 +28,7 @@ def run_figures(scores: RunScores) -> list[ReportFigure]:
     figures = [pace_heat_map(scores.position_by_pace)] if scores.position_by_pace else []
     for board in scores.boards:
         figures += _board_figures(board, in_full=board is scores.boards[0])
-    return figures
+    return [replace(figure, has_few_colours=True) for figure in figures]
 
 
 def _board_figures(scores: BoardScores, *, in_full: bool) -> list[ReportFigure]:
@@ -73,7 +77,7 @@ def trade_off(scores: BoardScores) -> ReportFigure | None:
     logarithmic(axes, "x", 10, 3 * shown["false_steps_per_h"].max())
     logarithmic(axes, "y", 1, 1.6 * shown["mape_pct"].max(), fine=True)
     axes.set_xlim(left=0.3 * shown["false_steps_per_h"].min() - 2.5)
-    axes.set_ylim(bottom=0.6 * shown["mape_pct"].min() - 0.1)
+    axes.set_ylim(bottom=0.4 * shown["mape_pct"].min() - 0.1)
     axes.set(xlabel="False steps per hour (log scale)", ylabel="MAPE (%, log scale)")
     label_points(
         axes,
@@ -126,7 +130,7 @@ def error_by_pace(scores: BoardScores, by: str, metric: str) -> ReportFigure | N
             axes.set_xticks(x, list(matrix.columns), rotation=90)
     caption = (
         f"{measure} of each algorithm against {pace}, with the others in grey. "
-        f"{'Speeds are rounded to 0.5 km/h' if is_speed else 'Cadence comes from the true step times'}. "
+        f"{_SPEED_REMARK if is_speed else 'Cadence comes from the true steps'}. "
         f"{scores.origin_by(by)}."
     )
     return ReportFigure(f"{scores.name}_{measure.lower()}_by_{pace}", figure, data, caption)

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from PIL import Image
 
 from .style import GREY, RED, WIDTH_IN, short, styled
 from .text import write_csv
@@ -22,27 +24,75 @@ _QUICK_PNG = {"compress_level": 3}
 
 @dataclass(frozen=True, eq=False)
 class ReportFigure:
+    """A figure of a report or a paper. In Jupyter it shows itself.
+
+    Attributes
+    ----------
+    name
+        The stem of its files.
+    figure
+        The Matplotlib figure.
+    data
+        The numbers that it plots.
+    caption
+        What it shows, and on which data.
+    has_few_colours
+        Whether its PNG file may have only 256 colours, which makes the file much smaller.
+
+    Examples
+    --------
+    >>> from stepbench.bench import run
+    >>> shown = run("sim-treadmill", "naive-peaks", jobs=1).figures()["simulated_rmse_by_speed"]
+    >>> "rmse_steps" in shown.data
+    True
+    """
+
     name: str
     figure: Figure
     data: pd.DataFrame
     caption: str
+    has_few_colours: bool = False
 
     @cached_property
     def png(self) -> bytes:
         with styled(), io.BytesIO() as buffer:
+            if self.has_few_colours:
+                self.figure.savefig(buffer, format="tiff")
+                return _palette_png(Image.open(buffer))
             self.figure.savefig(buffer, format="png", metadata={"Software": None}, pil_kwargs=_QUICK_PNG)
             return buffer.getvalue()
 
     def _repr_png_(self) -> bytes:
         return self.png
 
-    def save(self, folder: Path, *, pdf: bool = True) -> None:
+    def save(self, folder: str | Path, *, pdf: bool = True) -> None:
+        """Write the figure as PNG and PDF, its data as CSV, and its caption as text.
+
+        Parameters
+        ----------
+        folder
+            The folder for the files, which are named after the figure.
+        pdf
+            Whether to write the PDF file.
+        """
+        folder = Path(folder)
         write_csv(self.data, folder / f"{self.name}.csv")
         (folder / f"{self.name}.png").write_bytes(self.png)
         (folder / f"{self.name}.txt").write_text(self.caption + "\n", encoding="utf-8")
         if pdf:
             with styled():
                 self.figure.savefig(folder / f"{self.name}.pdf", metadata={"CreationDate": None})
+
+
+def _palette_png(image: Image.Image) -> bytes:
+    reduced = image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
+    # The corner has the background, which averaging with similar colours has made a little grey.
+    palette, background = reduced.getpalette() or [], 3 * int(np.asarray(reduced)[0, 0])
+    palette[background : background + 3] = [255] * 3
+    reduced.putpalette(palette)
+    with io.BytesIO() as buffer:
+        reduced.save(buffer, "png", dpi=image.info["dpi"], **_QUICK_PNG)
+        return buffer.getvalue()
 
 
 def new_figure(title: str, origin: str, height_in: float, *, auto_layout: bool = True) -> Figure:

@@ -17,6 +17,7 @@ SHADES = {
     "10 to 20%": "#fbcb8c",
     "20% or more": "#f29a6b",
 }
+UNCERTAIN = "too few people to be sure"
 _SHADE_EDGES_PCT = (2, 5, 10, 20)
 _OUTSIDE_MARK = "‡"
 _OUTSIDE_NOTE = f"{_OUTSIDE_MARK} Some of these walks are from a dataset that is outside the main rank."
@@ -63,7 +64,7 @@ def pace_table(grid: PositionByPace) -> Table:
 def cell_table(cell: PaceCell, metrics: Sequence[MetricColumn]) -> Table:
     assert cell.leaderboard is not None
     title = f"{cell.position}, {cell.pace}: {counted(cell.walks, 'walk')} of {_people(cell)}"
-    few = ["Too few subjects for intervals."] * (not cell.leaderboard["mape_low_pct"].count())
+    few = ["Too few people for intervals: the best here may be the best by chance."] * cell.is_uncertain
     notes = [*cell.notes, *[_OUTSIDE_NOTE] * cell.outside_rank, *few]
     return leaderboard_table(title, cell.leaderboard, metrics, notes)
 

@@ -92,9 +92,9 @@ def shared_tables(scores: BoardScores) -> list[Table]:
 
 def breakdown_tables(scores: BoardScores, by: str) -> list[Table]:
     """For each metric that has values, algorithms down and groups across."""
-    tables = []
+    tables, every_row = [], records(scores.breakdowns[by])
     for metric in (metric for metric in scores.metrics if metric.group_title):
-        known = records(scores.breakdowns[by].dropna(subset=metric.column))
+        known = [row for row in every_row if not pd.isna(getattr(row, metric.column))]
         cells = {(row.algorithm, row.group): metric.shown(row) + TUNED_MARK * row.tuned_here for row in known}
         groups = list(dict.fromkeys(group for _, group in cells))
         rows = [

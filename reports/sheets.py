@@ -86,14 +86,23 @@ def _scope_table(scopes: pd.DataFrame, main: BoardScores) -> Table:
             number(row.lost_walks, 0),
             str(row.walks),
             number(row.subjects, 0),
-            row.datasets,
+            row.mape_pct_by_dataset,
         ]
 
     order = list(main.leaderboard["algorithm"])
     rows = sorted(records(scopes), key=lambda row: order.index(row.algorithm))
     return Table(
         "What each method was designed for, and its score on real recordings of that kind",
-        ["Algorithm", "Designed for", "MAPE %", "95% interval", "Lost walks", "Walks", "People", "Datasets"],
+        [
+            "Algorithm",
+            "Designed for",
+            "MAPE %",
+            "95% interval",
+            "Lost walks",
+            "Walks",
+            "People",
+            "MAPE % by dataset",
+        ],
         [[marked(row), row.designed_for, *measured(row)] for row in rows],
         [
             *[TUNED_NOTE] * any(row.tuned_here for row in rows),
@@ -105,11 +114,11 @@ def _scope_table(scopes: pd.DataFrame, main: BoardScores) -> Table:
 
 def _bout_table(scores: BoardScores) -> Table:
     def shown(row: Any) -> str:
-        text = f"{number(row.error_pct)} ({number(row.signed_error_pct, signed=True)})"
-        return text + TUNED_MARK * bool(row.tuned_here) + "*" * (not row.complete)
+        return f"{number(row.error_pct)} ({number(row.signed_error_pct, signed=True)})"
 
     bouts = scores.bouts
     cells = {(row.algorithm, row.bout_length): shown(row) for row in records(bouts)}
+    tuned, partial = (set(bouts.loc[rows, "algorithm"]) for rows in (bouts["tuned_here"], ~bouts["complete"]))
     fullest = records(bouts.loc[bouts.groupby("bout_length", sort=False)["true_steps"].idxmax()])
     amounts = (
         f"Bouts of {row.bout_length}: {counted(row.true_steps, 'true step')}, from "
@@ -120,13 +129,16 @@ def _bout_table(scores: BoardScores) -> Table:
         f"Error % (and signed error %) by bout length. {scores.board.title}",
         ["Algorithm", *(row.bout_length.capitalize() for row in fullest)],
         [
-            [name, *(cells.get((name, row.bout_length), MISSING) for row in fullest)]
+            [
+                name + f" {TUNED_MARK}" * (name in tuned) + " *" * (name in partial),
+                *(cells.get((name, row.bout_length), MISSING) for row in fullest),
+            ]
             for name in scores.algorithms
             if name in set(bouts["algorithm"])
         ],
         [
-            *[TUNED_NOTE] * bool(bouts["tuned_here"].any()),
-            *["* On only some of these recordings."] * (not bouts["complete"].all()),
+            *[TUNED_NOTE] * bool(tuned),
+            *["* On only some of these recordings."] * bool(partial),
             *scores.bout_notes,
             *amounts,
         ],

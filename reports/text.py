@@ -79,7 +79,8 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe; `read_csv` takes it off."""
     guarded = table.copy()
     for name in text_columns(table):
-        guarded[name] = table[name].astype(object).map(_guard)
+        if any(_guard(value) is not value for value in set(table[name].tolist())):
+            guarded[name] = table[name].astype(object).map(_guard)
     path.parent.mkdir(parents=True, exist_ok=True)
     guarded.rename(columns=_guard).to_csv(path, index=False, float_format="%.10g", lineterminator="\r\n")
 

@@ -18,10 +18,11 @@ def command(
         )
         tuned = f" Tuned on {row.tuned_on}." if row.tuned_on else ""
         credit = f"Source: {row.source or 'not stated'}. Licence: {row.licence}.{tuned}"
-        _show(row.algorithm, row.status, row.description, credit, defaults if parameters else "")
+        scope = f" Designed for {row.designed_for}." if row.designed_for else ""
+        _show(row.algorithm, row.status, row.description + scope, credit, defaults if parameters else "")
     typer.echo("\nDatasets\n")
     for row in records(list_datasets()):
-        status = f"{row.status}, simulated" if row.simulated else row.status
+        status = row.status + ", simulated" * row.simulated + ", test dataset" * row.is_test
         credit = f"Source: {row.source or 'stepbench'}. Licence: {row.licence}."
         _show(row.dataset, status, f"{row.description}. Truth: {row.truth}.", credit)
 

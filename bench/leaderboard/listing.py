@@ -11,7 +11,20 @@ from ...datasets import known_datasets
 
 
 def list_algorithms() -> pd.DataFrame:
-    """Each algorithm's name, description, source, parameters, and whether it is ready."""
+    """List the installed algorithms.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Each algorithm's name, description, source, licence and parameters, what it was designed for, and
+        whether it is ready.
+
+    Examples
+    --------
+    >>> from stepbench.bench import list_algorithms
+    >>> list_algorithms().set_index("algorithm").loc["ring", "designed_for"]
+    'daily life, at the finger'
+    """
     return pd.DataFrame([_about(found) for found in installed_algorithms().values()])
 
 
@@ -31,6 +44,7 @@ def _about(algorithm_class: type[Algorithm]) -> dict[str, object]:
         "needs_gyro": algorithm_class.needs_gyro,
         "tuned_on": ", ".join(algorithm_class.tuned_on),
         "parameters": parameters,
+        "designed_for": scope.description if (scope := algorithm_class.designed_for) else "",
     }
 
 
@@ -51,7 +65,20 @@ _distributions = cache(packages_distributions)
 
 
 def list_datasets() -> pd.DataFrame:
-    """Each dataset's name, description, truth, source, licence, and whether it is ready."""
+    """List the built-in datasets.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Each dataset's name, description, truth, source and licence, whether it is a test dataset, and
+        whether it is ready.
+
+    Examples
+    --------
+    >>> from stepbench.bench import list_datasets
+    >>> list_datasets().query("is_test")["dataset"].tolist()
+    ['ensink', 'hongn', 'selfback']
+    """
     return pd.DataFrame(
         {
             "dataset": dataset.name,
@@ -62,6 +89,7 @@ def list_datasets() -> pd.DataFrame:
             "truth": dataset.truth,
             "source": dataset.citation,
             "licence": dataset.licence,
+            "is_test": dataset.is_test,
         }
         for dataset in known_datasets()
     )

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...algorithms import Algorithm, Steps
-from ..execution.cache import Outcome
+from ..execution.cache import Outcome, Skipped
 from ..execution.engine import Cells, Execution, count_all
-from ..execution.plan import Case, Skipped
+from ..execution.plan import Case
 from ..scoring.boards import board_of
 from ..scoring.bouts import BOUT_COLUMNS, Bouts
 from ..scoring.timing import cadence_per_min, errors_by_window, matched_steps

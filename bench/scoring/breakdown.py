@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...datasets._support.errors import unknown_name
+from ...datasets._support.errors import unknown_name, wrong_type
 from .leaderboard import matrices_by_board, scores
 from .score_matrix import ScoreMatrix
 
@@ -53,7 +53,29 @@ def breakdown(matrix: ScoreMatrix, by: str) -> pd.DataFrame:
 
 
 def error_table(results: pd.DataFrame, by: str) -> pd.DataFrame:
-    """RMSE, MAPE, signed error and false steps per hour for each board, algorithm and value of `by`."""
+    """Score each algorithm within each group of recordings.
+
+    Parameters
+    ----------
+    results
+        `Run.results`, or some of its rows.
+    by
+        A column of the results, or `"cadence_band"`. Speeds are rounded to 0.5 km/h.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each board, group and algorithm, with the leaderboard's metrics.
+
+    Examples
+    --------
+    >>> from stepbench.bench import error_table, run
+    >>> results = run("sim-treadmill", "naive-peaks", jobs=1).results
+    >>> error_table(results, "position")["position"].tolist()
+    ['ankle', 'wrist']
+    """
+    if not isinstance(results, pd.DataFrame):
+        raise wrong_type("error_table", results, "a table of results, such as run.results")
     tables = [
         breakdown(matrix, by).assign(board=board) for board, matrix in matrices_by_board(results).items()
     ]

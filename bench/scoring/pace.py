@@ -22,8 +22,8 @@ _NO_POSITION = "not stated"
 _OF_THE_BEST = ["algorithm", "mape_pct", "mape_low_pct", "mape_high_pct", "tuned_here"]
 _NOTE = (
     "The pace comes from the speed where it was measured, and from the cadence otherwise. Recordings with "
-    f"neither are only under “{ANY_PACE}”. Within a cell, every walk weighs the same. The best of many "
-    "counters on a few people may be the best by chance."
+    f"neither are only under “{ANY_PACE}”. Within a cell, every walk weighs the same. People whom a dataset "
+    "does not tell apart count as one person."
 )
 
 

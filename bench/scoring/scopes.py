@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .breakdown import groups
 from .leaderboard import scores
 from .score_matrix import ScoreMatrix
 
@@ -34,4 +35,8 @@ def _measured(matrix: ScoreMatrix, label: str, scope: Mapping[str, Any]) -> dict
             keep &= np.asarray(matrix.recordings[name].isin(allowed))
     part = matrix.where(keep)
     measured = {str(name): value for name, value in scores(part).iloc[column].drop("complete").items()}
-    return measured | {"datasets": ", ".join(part.where(part.is_walk).datasets)}
+    by_dataset = (
+        f"{name} {own.mape_pct().value[column]:.1f}"
+        for name, own in groups(part.where(part.is_walk), "dataset")
+    )
+    return measured | {"mape_pct_by_dataset": ", ".join(by_dataset)}

@@ -113,7 +113,9 @@ class ScoreMatrix:
 
     @cached_property
     def test_part(self) -> "ScoreMatrix":
-        return self.where(self.column("is_test")[:, 0] == 1)
+        # A results.csv of format 1, read with pandas, has no such column.
+        is_test = self.column("is_test")[:, 0] == 1 if "is_test" in self.cells.results else False
+        return self.where(np.broadcast_to(is_test, self.subject_ids.shape))
 
     def mape_pct(self) -> Estimate:
         return self.mean(np.abs(self.error_pct))

@@ -1,5 +1,7 @@
 """Position by pace, bouts, scopes and the recordings outside the rank, on cases worked out by hand."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,10 +10,14 @@ from stepbench.algorithms import Algorithm, Steps
 from stepbench.algorithms.core.scope import Scope
 from stepbench.bench import run
 from stepbench.bench.scoring.bouts import Bouts
+from stepbench.bench.scoring.leaderboard import leaderboard
+from stepbench.bench.scoring.metrics import METRICS
 from stepbench.bench.scoring.pace import paces, position_by_pace
 from stepbench.reports.pace_tables import pace_table
+from stepbench.reports.score_tables import leaderboard_table
 from stepbench.reports.sheets import run_sheets
 
+from needs import PROJECT
 from toy_data import dataset_of, results_of, walk
 
 WRIST = {"true_steps": 100, "position": "wrist"}
@@ -120,7 +126,16 @@ def test_error_by_bout_length(finished):
 def test_a_method_is_scored_on_what_it_was_designed_for(finished):
     late, ringlike = sheet(finished, "designed_for").tables[0].rows
     assert late[:3] == ["late", "walks, at the wrist", f"{100 * 6 / 46:.1f}"]
+    assert late[-1] == "toy 13.0"
     assert ringlike[2:] == [*"–––––", "We have no real walks of this kind."]
+
+
+def test_the_manuals_new_metric_is_one_row(monkeypatch):
+    (row,) = re.findall(r"```python\n(.*?)```", (PROJECT / "docs/scoring.md").read_text("utf-8"), re.DOTALL)
+    metrics = (*METRICS, *eval(f"({row})", {"Metric": type(METRICS[0]), "np": np}))
+    monkeypatch.setattr("stepbench.bench.scoring.leaderboard.METRICS", metrics)
+    table = leaderboard_table("", leaderboard(results_of([WRIST] * 4, a=[100, 95, 89, 120])), metrics)
+    assert table.rows[0][table.header.index("Within 10%")] == "0.50"
 
 
 def test_a_recording_outside_the_rank_is_shown_with_its_reason(finished):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from stepbench.algorithms import get_algorithm
-from stepbench.bench import compare, load_run, report, run
+from stepbench.bench import compare, error_table, load_run, report, run
 from stepbench.datasets import StepbenchError
 
 from needs import PROJECT
@@ -65,6 +65,7 @@ def test_a_notebook_gets_the_board(finished):
         lambda finished: finished.save(None),
         lambda finished: report(finished.results),
         lambda finished: load_run(finished),
+        lambda finished: error_table(finished, "position"),
         lambda finished: compare("a", "b", results=finished.results),
         lambda finished: compare(finished, "a", "b"),
         lambda _: run(dataset_of([walk("w", "p")]), "naive-peaks", out=3),
@@ -96,6 +97,10 @@ def test_format_1_keeps_every_value_and_can_be_saved_again(old, tmp_path):
     assert json.loads((tmp_path / "new/run.json").read_text())["format_version"] == 2
     assert load_run(tmp_path / "new").leaderboard["lost_walks"].tolist() == [0, 1]
     assert (tmp_path / "new/tables/real_by_shoe.csv").is_file()
+
+
+def test_a_format_1_table_that_pandas_read_can_be_scored(old):
+    assert error_table(pd.read_csv(old / "results.csv"), "position")["mape_pct"].tolist() == [0, 0, 0, 100]
 
 
 def test_a_format_1_column_of_the_users_does_not_pass_for_a_newer_one_of_ours(old):
