@@ -79,7 +79,7 @@ class BlockTimer:
         for rising in (rows, stated_s):
             is_new[1:] &= rising[1:] > np.maximum.accumulate(rising)[:-1]
         rows, stated_s = rows[is_new], stated_s[is_new]
-        if stated_s[-1] - stated_s[0] > 2:
+        if stated_s[-1] - stated_s[0] > 0.9:
             self._true_share = (rows[-1] - rows[0]) / (stated_s[-1] - stated_s[0]) / rate_hz
         far_s = _FAR_ROWS / (rate_hz * self._true_share)
         all_rows = np.concatenate([rows[:1] - _FAR_ROWS, rows, rows[-1:] + _FAR_ROWS])

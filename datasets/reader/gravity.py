@@ -25,6 +25,7 @@ class Seconds:
         # Some loggers write zeros while they sleep.
         is_awake = windows.any(axis=2).mean(axis=1) > 0.9
         windows = windows[is_awake] if is_awake.any() else windows
+        self._windows = windows
         self.means: Floats = windows.mean(axis=1)
         self.movements: Floats = np.sqrt(windows.var(axis=1).sum(axis=1))
         magnitudes = np.linalg.norm(windows, axis=2)
@@ -62,19 +63,28 @@ class Seconds:
         """Whether even the quietest moments are large enough to hold gravity, in these units."""
         return self._floor > 0.7 * per_g
 
-    def has_gravity_under_movement(self, per_g: float, most_g: float = 6.0) -> bool:
+    def has_gravity_under_movement(self, per_g: float, sizes_g: tuple[float, float] = (0.7, 8)) -> bool:
         """Whether a sensor that never rests, and has these units, may well feel gravity.
 
-        Fast turns shrink the steady part, and the pull of a swinging limb adds to it.
+        Fast turns shrink the steady part, and the pull of a swinging limb adds to it. The mean magnitude
+        of a second must lie within `sizes_g`.
         """
-        usual = float(np.median(self._sizes))
-        return bool(
-            self.resting_level is None
-            and np.median(self.movements) > _VIGOROUS_SHARE * usual
-            and self.may_hold(per_g)
-            and self._floor < most_g * per_g
-            and np.quantile(self._levels, 0.75) > max(0.5 * per_g, 0.25 * usual)
-        )
+        if self.resting_level or not self.may_hold(per_g):
+            return False
+        usual, level = np.median(self._sizes), np.median(self._levels)
+        is_vigorous = np.median(self.movements) > _VIGOROUS_SHARE * usual
+        is_in_range = self._floor > sizes_g[0] * per_g and usual < sizes_g[1] * per_g
+        fits = is_vigorous and is_in_range and level > max(0.45 * per_g, 0.2 * usual)
+        # Only a sensor's raw values wrap round, and those include gravity.
+        return bool(fits) or self.wraps_round(per_g)
+
+    def wraps_round(self, per_g: float) -> bool:
+        """Whether the values jump between the ends of a usual range, as larger ones do in some sensors."""
+        limit = float(np.abs(self._windows).max())
+        if not any(0.97 < limit / per_g / range_g < 1.01 for range_g in (2, 4, 8, 16)):
+            return False
+        jumps = np.abs(np.diff(self._windows, axis=1)) > 1.7 * limit
+        return bool(jumps.sum() > max(2, len(jumps) / 10))
 
     @property
     def is_gravity_alone(self) -> bool:

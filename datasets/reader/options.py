@@ -38,7 +38,51 @@ _SPELLINGS = {
 
 
 class Overrides(TypedDict, total=False):
-    """Keyword arguments of the readers. Each is also a flag of `stepbench count` and a manifest column."""
+    """Keyword arguments of the readers, which overrule what a file says or what the reader would infer.
+
+    Each is also a flag of `stepbench count` and a column of a manifest.
+
+    Parameters
+    ----------
+    rate_hz
+        The sample rate.
+    units
+        "g", "m/s2", "mg", or the counts per g.
+    offset
+        The value at 0 g of unsigned counts: one number, or one for each axis.
+    columns, gyro_columns
+        The x, y and z columns of each sensor, by name or by number from 1. `gyro_columns` may be "none".
+    time_column
+        The column of the time, by name or by number from 1, or "none".
+    time_units
+        "s", "ms", "us", "ns", "min" or "days".
+    date_order
+        "dmy" or "mdy".
+    time_zone
+        The zone of the local time, such as "Europe/London", for Unix time and for stamps that name a zone.
+    gyro_units
+        "deg/s", "rad/s", "mdeg/s", or the counts per deg/s.
+    gravity
+        Whether the acceleration includes gravity. With False, gravity that is stored apart is not added.
+    separator
+        "comma", "semicolon", "tab", "pipe" or "space".
+    decimal
+        "point" or "comma".
+    encoding
+        The encoding of the text, such as "cp1251".
+    skip_rows
+        The number of lines to pass over at the top.
+    sheet
+        The sheet of a workbook.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from stepbench.datasets import read_signal
+    >>> counts = np.tile([512, 512, 768], (500, 1))
+    >>> read_signal(counts, rate_hz=50, offset=512, units=256).trace.segments[0].values[0].tolist()
+    [0.0, 0.0, 1.0]
+    """
 
     rate_hz: float | str | None
     units: str | float | None

@@ -9,7 +9,7 @@ from .._support.errors import StepbenchError
 from .gravity import Seconds, is_about_one
 from .options import DPS_PER, UNITS_PER_G, Options
 from .stream import Samples, Stream
-from .units import find_scale, guess_gyro_units
+from .units import find_scale, guess_gyro_units, is_usual_scale
 
 MAX_G = 400.0
 
@@ -76,7 +76,7 @@ class Scaling:
 
 def _refuse_unless_counts(acc: Floats, stream: Stream, per_g: float) -> None:
     """Any three columns have some steady size. A sensor's counts are whole, smooth, and of a usual scale."""
-    is_usual = per_g == 1000 or (per_g >= 256 and not np.log2(per_g) % 1)
+    is_usual = per_g >= 256 and is_usual_scale(per_g)
     is_smooth = len(acc) > 1 and np.median(np.abs(np.diff(acc, axis=0)), axis=0).max() < 0.15 * per_g
     if (acc % 1).any() or not (is_usual and is_smooth and (np.ptp(acc, axis=0) > 3).all()):
         raise StepbenchError(

@@ -118,6 +118,8 @@ class SignalFile:
         None for an array or a data frame.
     name : str
         The file's name, "the array" or "the data frame".
+    other_files : list of str
+        The names of the files beside this one that the reading depends on, whether they exist or not.
     is_long : bool
         Whether the signal goes on beyond the million samples that inference sees.
 
@@ -135,17 +137,16 @@ class SignalFile:
         self.clock: WallClock | None = None
         self._spans: list[Span] = []
         self._is_used = False
-        self.path = Path(path) if isinstance(path, str | os.PathLike) else None
-        in_memory = "the array" if isinstance(path, np.ndarray) else "the data frame"
+        given = Path(path) if isinstance(path, str | os.PathLike) else checked_data(path)
+        self.path = given if isinstance(given, Path) else None
+        in_memory = "the array" if isinstance(given, np.ndarray) else "the data frame"
         self.name = self.path.name if self.path else in_memory
-        data = None if self.path else checked_data(path)
         with self._named_errors():
-            self._source = Source(self.path) if self.path else None
-            self._stream = (
-                open_stream(self._source, self._options)
-                if self._source
-                else read_in_memory(data, self._options)
-            )
+            if isinstance(given, Path):
+                source = Source(given)
+                self._stream, self.other_files = open_stream(source, self._options), source.looked_beside
+            else:
+                self._stream, self.other_files = read_in_memory(given, self._options), []
             self._warnings = self._stream.notes.warnings
             self._read_head()
             self._infer()
@@ -194,11 +195,6 @@ class SignalFile:
     def first_stamp_s(self) -> float:
         """The first sample's place on the file's own clock, once the file has been read."""
         return self._clock.origin * seconds_per(self._clock.units or "s") + (self._timeline.origin_s or 0.0)
-
-    @property
-    def other_files(self) -> list[str]:
-        """The names of the files beside this one that the reading depends on, whether they exist or not."""
-        return self._source.looked_beside if self._source else []
 
     @contextmanager
     def _named_errors(self) -> Iterator[None]:
@@ -267,7 +263,8 @@ class SignalFile:
             self._spans.append(Span(stretch.start_s, stretch.end_s, stretch.start_s - stretch.shift_s))
 
     def _batches(self, marks_s: list[Floats]) -> Iterator[tuple[Floats, Floats]]:
-        stored = itertools.chain([self._head], self._stream.batches)
+        # An iterator lets go of the head once it has been used.
+        stored = itertools.chain(iter([self._head]), self._stream.batches)
         self._head = Samples.of(np.empty(0), np.empty(0))
         for batch in self._timeline.timed(map(self._scaling.in_g, stored)):
             self._scaling.watch(batch)

@@ -1,5 +1,6 @@
 """Bytes from a file, a gzip file, or a member of a folder or a zip archive, within the size limit."""
 
+import errno
 import gzip
 import zipfile
 import zlib
@@ -25,14 +26,10 @@ def too_large(what: str) -> StepbenchError:
 def _unpacking() -> Iterator[None]:
     try:
         yield
-    except (
-        EOFError,
-        gzip.BadGzipFile,
-        zipfile.BadZipFile,
-        zlib.error,
-        NotImplementedError,
-        ValueError,
-    ) as error:
+    except (EOFError, OSError, zipfile.BadZipFile, zlib.error, NotImplementedError, ValueError) as error:
+        # A damaged zip directory may point before the start of the file. Other errors of the system stand.
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+            raise
         raise StepbenchError(f"the packed file is damaged or cut short ({error}). Copy it again.") from None
 
 
@@ -87,10 +84,12 @@ class Source:
         with self._place.open("rb") as stored, ExitStack() as stack:
             yield stored, cast(IO[bytes], stack.enter_context(gzip.open(stored))) if self.is_gzip else stored
 
-    def blocks(self, multiple_of: int = 1) -> Iterator[bytes]:
-        """All the bytes. Each block but the last has a whole number of records of `multiple_of` bytes."""
+    def blocks(self, record_bytes: int | None = None) -> Iterator[bytes]:
+        """All the bytes. With `record_bytes`, each block but the last holds a whole number of records."""
+        # Binary records hold many more samples than as many bytes of text.
+        size = max(1, BLOCK_BYTES // 4 // record_bytes) * record_bytes if record_bytes else BLOCK_BYTES
         with _unpacking(), self._opened() as (stored, file):
-            while data := file.read(max(1, BLOCK_BYTES // multiple_of) * multiple_of):
+            while data := file.read(size):
                 # The start may pack better than the rest, so the forecast has a margin.
                 if file.tell() > MAX_BYTES or file.tell() * self.size / stored.tell() > 2 * MAX_BYTES:
                     raise too_large("the file would expand past")

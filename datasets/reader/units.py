@@ -12,6 +12,7 @@ from .options import UNITS_PER_G, Options
 from .stream import Stated
 
 _STILL_G = 0.15
+_RESTING_SHARE = 0.03
 _UNITS_CURE = "Give --units: g, m/s2, mg, or the counts per g."
 _SIXTEEN_BITS = 1 << 16
 
@@ -71,7 +72,7 @@ def find_scale(acc: Floats, rate_hz: float, options: Options, stated: Stated, wa
             f"read as {_name(units)}, gravity measures {(seconds.level or 0) / per_g:.3g} g. "
             f"Check --units{' and --offset' if acc.min() >= 0 else ''}."
         )
-    _warn_of_odd_values(acc, seconds, per_g, warnings)
+    _warn_of_odd_values(seconds, per_g, warnings)
     has_gravity = _has_gravity(seconds, per_g, stated) if options.gravity is None else options.gravity
     name = _name(units) + (f", with 0 g at {_listed(zero.offset)}" if any(zero.offset) else "")
     return Scale(name, per_g, has_gravity, basis, zero)
@@ -92,12 +93,10 @@ def _listed(numbers: tuple[float, ...]) -> str:
 def _contradicts(seconds: Seconds, units: str | float, stated_gravity: bool | None) -> bool:
     """Whether the values show a gravity of another size than these units would give it."""
     level, per_g = seconds.level, _per_g(units)
-    if (
-        level is None
-        or level < 0.5
-        or is_about_one(level / per_g)
-        or seconds.has_gravity_under_movement(per_g)
-    ):
+    if level is None or level < 0.5 or is_about_one(level / per_g):
+        return False
+    # The pull of a circling limb is steady too.
+    if seconds.has_gravity_under_movement(per_g) or (not seconds.resting_level and 1 < level / per_g < 5):
         return False
     # Too small for gravity in m/s², and too large for gravity in g: a regular movement without it.
     is_movement = level < 0.6 * per_g and (stated_gravity is False or (units == "m/s2" and level >= 1.6))
@@ -126,16 +125,16 @@ def _units_from_gravity(acc: Floats, seconds: Seconds, warnings: list[str]) -> s
     for units in ("g", "m/s2"):
         if level and is_about_one(level / UNITS_PER_G[units]):
             return units
-    # Beyond 2 g, a movement in g with gravity is like one in m/s² without it.
-    for units, most_g in () if _are_whole(acc) else (("m/s2", 7.0), ("g", 2.0)):
-        if seconds.has_gravity_under_movement(UNITS_PER_G[units], most_g):
+    # A movement in g with gravity is much like one in m/s² without it, so its size must fit closely.
+    for units, sizes_g in () if _are_whole(acc) else (("m/s2", (0.7, 8.0)), ("g", (0.8, 1.9))):
+        if seconds.has_gravity_under_movement(UNITS_PER_G[units], sizes_g):
             warnings.append(f"the sensor never rests, so its units are not sure; {units} fits. See --units.")
             return units
     if level is None:
         return None
     if level < 16:
         raise StepbenchError(f"gravity measures {level:.3g} in it, which fits no usual units. {_UNITS_CURE}")
-    per_g = _usual_counts_per_g(seconds, level) or float(f"{level:.3g}")
+    per_g = _counts_per_g(seconds, level)
     found = "mg" if per_g == 1000 else per_g
     warnings.append(f"gravity measures {level:.5g}, so the values were read as {_name(found)}. See --units.")
     return found
@@ -145,16 +144,23 @@ def _are_whole(values: Floats) -> bool:
     return not (values[:10_000] % 1).any()
 
 
-def _usual_counts_per_g(seconds: Seconds, level: float) -> float | None:
-    """A usual scale, if calibration and movement can explain the difference from it."""
-    movement = 0.0 if seconds.resting_level else float(np.median(seconds.movements)) / level
+def is_usual_scale(per_g: float) -> bool:
+    return per_g == 1000 or not math.log2(per_g) % 1
+
+
+def _counts_per_g(seconds: Seconds, level: float) -> float:
+    """A usual scale, if calibration and movement can explain the difference; otherwise as measured."""
+    movements = seconds.movements / level
+    movement = float(np.median(movements))
+    if (is_resting := movements < _RESTING_SHARE).sum() >= 2:
+        level, movement = float(np.median(np.linalg.norm(seconds.means[is_resting], axis=1))), 0.0
     # A swinging limb adds a steady centripetal part: up to 0.4 g in the public datasets' walks.
     lowest, highest = level / (1.06 + 0.8 * movement), level * (1.06 + 0.2 * movement)
     # In running it turns so far within a second that the mean shrinks instead.
     usual = 2.0 ** round(math.log2(level / np.interp(movement, [0, 0.4, 0.8, 1.2], [1, 1.1, 1.1, 0.85])))
     # 1024 counts per g lie within a sensor's calibration error of mg, which is the more common.
     usual = 1000.0 if usual == 1024 else usual
-    return usual if lowest < usual < highest else None
+    return usual if lowest < usual < highest else float(f"{level:.3g}")
 
 
 def _find_zero(acc: Floats, rate_hz: float, options: Options, stated: Stated, warnings: list[str]) -> Zero:
@@ -180,7 +186,7 @@ def _find_zero(acc: Floats, rate_hz: float, options: Options, stated: Stated, wa
             f"its values are unsigned, and its resting positions put 0 g at {offset:.0f}. See --offset."
         )
         return Zero((round(offset),))
-    if balance < 0.6 and _usual_counts_per_g(seconds, level):
+    if balance < 0.4 and is_usual_scale(_counts_per_g(seconds, level)):
         return Zero()
     raise StepbenchError(
         f"its values are never negative, and lie near {_listed(tuple(means.round()))}, as readings with an "
@@ -188,13 +194,11 @@ def _find_zero(acc: Floats, rate_hz: float, options: Options, stated: Stated, wa
     )
 
 
-def _warn_of_odd_values(acc: Floats, seconds: Seconds, per_g: float, warnings: list[str]) -> None:
+def _warn_of_odd_values(seconds: Seconds, per_g: float, warnings: list[str]) -> None:
     if seconds.is_gravity_alone:
         warnings.append("its magnitude never changes, so it may be a phone's estimate of gravity alone.")
-    limit = float(np.abs(acc).max())
-    is_full_scale = any(0.97 < limit / per_g / range_g < 1.01 for range_g in (2, 4, 8, 16))
-    if is_full_scale and (np.abs(np.diff(acc, axis=0)) > 1.7 * limit).sum() > len(acc) / 500:
-        warnings.append(f"its values jump between the ends of ±{limit / per_g:.0f} g, as if they wrap round.")
+    if seconds.wraps_round(per_g):
+        warnings.append("its values jump between the ends of the sensor's range, as if they wrap round.")
 
 
 def guess_gyro_units(gyro: Floats, acc_g: Floats, scale: Scale, warnings: list[str]) -> str | None:

@@ -192,3 +192,25 @@ def test_an_annotation_column_gives_step_times_if_they_match_the_count(folder):
     assert load(folder, "file,steps\na.csv,20")[0].step_times_s == pytest.approx(TIME_S[marks == 1])
     with pytest.warns(UserWarning, match="20 step times, but steps is 7"):
         assert load(folder, "file,steps\na.csv,7")[0].step_times_s is None
+
+
+def test_the_readers_doubts_stay_with_each_recording(folder):
+    write(folder, table("time,x,y,z", TIME_S, (ACC_G * 256).round()), "b.csv")
+    with pytest.warns(UserWarning, match="b.csv: gravity measures"):
+        sound, doubtful = load(folder, MANIFEST)
+    assert sound.warnings == ()
+    assert doubtful.warnings[0].endswith("read as 256 counts per g. See `units`.")
+
+
+@pytest.mark.parametrize(
+    ("written", "position"),
+    [("Lower back", "lower-back"), ("L5", "lower-back"), ("left knee", "knee"), ("Pants pocket", "pocket")],
+)
+def test_spellings_of_positions(folder, written, position):
+    assert load(folder, f"file,steps,position\na.csv,1,{written}")[0].position == position
+
+
+def test_an_offset_is_a_column(folder):
+    write(folder, table("time,x,y,z", TIME_S, (ACC_G * 256).round() + 512))
+    (recording,) = load(folder, "file,steps,offset,units\nsignal.csv,20,512,256")
+    assert recording.trace.segments[0].values == pytest.approx(ACC_G, abs=0.002)

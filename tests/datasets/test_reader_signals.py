@@ -9,7 +9,7 @@ from stepbench.datasets.reader.options import Options
 from stepbench.datasets.reader.stream import Stated
 from stepbench.datasets.reader.units import find_scale
 
-from signal_files import G, assert_is, read, stamps, table, walk, warned, write
+from signal_files import G, assert_is, read, stamps, swim, table, walk, warned, write
 
 TIME_S, ACC_G = walk()
 LINEAR_G = ACC_G - ACC_G.mean(axis=0)
@@ -152,6 +152,11 @@ def test_an_unreadable_cell_is_named_in_a_python_warning(tmp_path):
         assert_is(read_signal(write(tmp_path, "\n".join(lines))), ACC_G, tolerance_g=0.02)
 
 
+def test_a_stamp_that_is_cut_short_costs_one_sample(tmp_path):
+    times = ["2024-01-02 10:" if row == 70 else stamp for row, stamp in enumerate(stamps(TIME_S))]
+    assert read(tmp_path, table(HEADER, times, ACC_G)).inferred.dropped_samples == 1
+
+
 def test_mostly_unreadable_rows_are_refused(tmp_path):
     with pytest.raises(StepbenchError, match=r"cannot be read \(line 502"):
         read(tmp_path, table(HEADER, TIME_S, ACC_G) + "a,b,c,d\n" * 500)
@@ -246,3 +251,48 @@ def test_a_sparse_gyroscope_costs_no_acceleration(tmp_path):
     reading = read(tmp_path, table("t,ax,ay,az,gx,gy,gz", TIME_S, ACC_G, sparse, sparse, sparse))
     assert_is(reading, ACC_G)
     assert not reading.trace.has_gyro
+
+
+def test_gravity_is_found_in_a_wrist_that_never_rests():
+    for seed in range(40):
+        for units, per_g in (("g", 1), ("m/s2", G)):
+            scale = find_scale(swim(seed) * per_g, 30, Options(), Stated(units=units), [])
+            assert (scale.units, scale.has_gravity) == (units, True), seed
+
+
+def test_values_that_wrap_round_have_gravity(tmp_path):
+    bouncing_g = ACC_G + np.outer(np.sin(4 * np.pi * TIME_S), [0, 0, 1.2])
+    reading = read(tmp_path, table(HEADER, TIME_S, (bouncing_g + 2) % 4 - 2))
+    assert (reading.inferred.units, reading.trace.has_gravity) == ("g", True)
+    assert warned(reading, "wrap round")
+
+
+def test_a_fast_foot_is_not_taken_for_raw_counts(tmp_path):
+    sprint_g = ACC_G + np.outer(np.sin(2 * np.pi * TIME_S) ** 2, [5, 0, 0]) + 4 * LINEAR_G
+    assert_is(read(tmp_path, table(HEADER, TIME_S, sprint_g * G)), sprint_g)
+
+
+@pytest.mark.parametrize("offset", [512, "500,512,530", (500, 512, 530)])
+def test_unsigned_counts_with_their_offset(tmp_path, offset):
+    text = table(HEADER, TIME_S, (ACC_G * 256).round() + (512 if offset == 512 else [500, 512, 530]))
+    with pytest.raises(StepbenchError, match="--offset"):
+        read(tmp_path, text)
+    assert_is(read(tmp_path, text, offset=offset), ACC_G, tolerance_g=0.002)
+
+
+def test_resting_positions_show_the_offset(tmp_path):
+    acc_g = np.vstack([np.repeat([[0, 0, 1], [-1, 0, 0], [0, 0.6, -0.8]], 150, axis=0), ACC_G])
+    reading = read(tmp_path, table("x,y,z", (acc_g * 68).round() + 338), rate_hz=50)
+    assert_is(reading, acc_g, tolerance_g=0.1)
+    assert warned(reading, "put 0 g at 338")
+
+
+def test_signed_counts_that_were_printed_as_unsigned(tmp_path):
+    assert_is(read(tmp_path, table(HEADER, TIME_S, (ACC_G * 16384).round() % 65536)), ACC_G)
+
+
+def test_a_gyroscope_in_raw_counts_needs_its_scale(tmp_path):
+    text = table("t,ax,ay,az,gx,gy,gz", TIME_S, (ACC_G * 16384).round(), (LINEAR_G * 50 * 131).round())
+    assert not read(tmp_path, text).trace.has_gyro
+    (segment,) = read(tmp_path, text, gyro_units=131).trace.segments
+    assert segment.values[:, 3:] == pytest.approx(LINEAR_G * 50, abs=0.004)

@@ -192,6 +192,7 @@ def test_numbers(text, decimal, number):
         (table("time,pulse,oxygen,warmth", TIME_S, ACC_G + np.array([70, 98, 36])), "neither the names nor"),
         (table("time,x,y,z", TIME_S + np.arange(500) // 20 * 9, ACC_G), "pieces of under a second"),
         (table("time,gyro_x,gyro_y,gyro_z", TIME_S, ACC_G), "another sensor"),
+        (table("time,count,acc_x,acc_y", TIME_S, np.arange(500), ACC_G[:, 1:]), "not clear which"),
         (table("time,a,b,c,d", TIME_S, ACC_G, ACC_G[:, 0]), "--columns"),
         (table("time,sensor,x,y,z", TIME_S, ["hip", "wrist"] * 250, ACC_G), "alternate"),
     ],

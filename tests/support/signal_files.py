@@ -17,6 +17,20 @@ def walk(duration_s=10.0, rate_hz=50.0, cadence_hz=2.0):
     return time_s, acc_g.round(4)
 
 
+def swim(seed, duration_s=30.0, rate_hz=30.0):
+    """Acceleration in g at a wrist that circles unevenly, rolls, and never rests."""
+    rng = np.random.default_rng(seed)
+    time_s = np.arange(round(duration_s * rate_hz)) / rate_hz
+    phase = 2 * np.pi * rng.uniform(0.35, 0.9) * time_s
+    angle = phase + rng.uniform(0, 0.8) * np.sin(phase)
+    roll = rng.uniform(0.3, 1.5) * np.sin(phase + rng.uniform(0, 6))
+    speed = np.gradient(angle, time_s)
+    radius_g = rng.uniform(0.15, 0.5) / G
+    along, across = np.cos(angle) - radius_g * speed**2, np.sin(angle) + radius_g * np.gradient(speed, time_s)
+    splashes = rng.normal(0, rng.uniform(0.05, 0.3), (len(time_s), 3))
+    return np.column_stack([along, across * np.cos(roll), across * np.sin(roll)]) + splashes
+
+
 def as_cells(column):
     return [cell if isinstance(cell, str) else f"{cell:.15g}" for cell in column]
 

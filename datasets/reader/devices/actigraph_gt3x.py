@@ -80,7 +80,7 @@ def _in_g(payloads: list[bytes], kind: int, per_g: float) -> Floats:
 def _old_batches(source: Source, rate_hz: float, per_g: float, start_s: float) -> Iterator[Samples]:
     first = 0
     # Two samples fill nine bytes.
-    for data in source.blocks(multiple_of=9):
+    for data in source.blocks(record_bytes=9):
         values = _in_g([data], PACKED_YXZ, per_g)
         yield Samples.of(start_s + np.arange(first, first + len(values)) / rate_hz, values)
         first += len(values)

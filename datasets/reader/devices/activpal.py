@@ -12,8 +12,8 @@ _OFFSETS_AND_COUNTS_PER_G = ((128.0, 64.0), (512.0, 128.0))
 def describe(table: Table) -> Stated | None:
     if any(name.startswith(("cumulativestepcount", "activity_score")) for name in table.plain_names):
         raise StepbenchError("it holds activPAL's events, not raw acceleration. Export the raw data.")
-    width, days = len(table.columns), table.columns[0].numbers
-    if width not in (4, 5) or not days or not 36_526 < days[0] < 60_000 or not 0 < np.ptp(days) < 1:
+    width, days = table.width, table.columns[0].numbers
+    if width not in (4, 5) or not days or not 36_526 < days[0] < 60_000 or not 0 < days[-1] - days[0] < 1:
         return None
     axes = tuple(range(width - 3, width))
     counts = np.column_stack([table.columns[place].values for place in axes])

@@ -11,10 +11,8 @@ _RATE_HZ = 32.0
 
 def describe(table: Table) -> Stated | None:
     # The first two rows repeat one value for all three axes.
-    top = [
-        {column.values[row] for column in table.columns} for row in range(min(2, len(table.columns[0].cells)))
-    ]
-    if len(table.columns) != 3 or {_RATE_HZ} not in top:
+    top = [set(row) for row in zip(*(column.values[:2] for column in table.columns[:3]), strict=True)]
+    if table.width != 3 or {_RATE_HZ} not in top:
         return None
     if top[0] == {_RATE_HZ}:
         try:

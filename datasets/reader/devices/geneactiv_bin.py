@@ -34,7 +34,7 @@ class _Page(NamedTuple):
 
 
 def read(source: Source, options: Options) -> Stream | None:
-    if not (source.start.lstrip().startswith(b"Device Identity") or re.search(rb"\nx gain:", source.start)):
+    if not re.search(rb"\A\s*Device Identity|\nx gain:|\nPage Time:", source.start):
         return None
     notes = Notes()
     return device_stream("GENEActiv", "bin", _batches(source, notes), notes)

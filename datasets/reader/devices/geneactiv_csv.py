@@ -8,9 +8,9 @@ _EPOCH_COLUMNS = 12
 
 
 def describe(table: Table) -> Stated | None:
-    if "geneactiv" not in table.preamble or len(table.columns) < 4:
+    if "geneactiv" not in table.preamble or table.width < 4:
         return None
-    if sum(bool(column.present) for column in table.columns) == _EPOCH_COLUMNS and not table.options.columns:
+    if table.width == _EPOCH_COLUMNS and not table.options.columns:
         raise StepbenchError("it holds means per epoch, not raw acceleration. Give the .bin file instead.")
     columns = None if any(table.names) else (1, 2, 3)
     return Stated(device="GENEActiv", units="g", gravity=True, columns=columns, gyro_columns=())

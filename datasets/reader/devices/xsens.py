@@ -13,24 +13,23 @@ _MOST_SLOW_TICKS = 2500
 
 
 def describe(table: Table) -> Stated | None:
-    names = table.plain_names
-    if not {"packetcounter", "sampletimefine"} & set(names) or not {"acc_x", "freeacc_x"} & set(names):
+    names = [name.replace("_", "") for name in table.plain_names]
+    counter, clock = (
+        names.index(name) if name in names else None for name in ("packetcounter", "sampletimefine")
+    )
+    if (counter is None and clock is None) or not {"accx", "freeaccx"} & set(names):
         return None
-    is_dot = "sampletimefine" in names and _interval(table, "sampletimefine") > _MOST_SLOW_TICKS
+    ticks = _interval(table, clock)
+    is_dot = ticks > _MOST_SLOW_TICKS
     stated = Stated(device="Xsens", units="m/s2", gravity=True, gyro_units="deg/s" if is_dot else "rad/s")
-    if _interval(table, "sampletimefine") > 0:
-        tick_s = 1e-6 if is_dot else 1e-4
-        return replace(
-            stated, time_column=names.index("sampletimefine"), time_units=tick_s, time_wraps_at=1 << 32
-        )
+    if ticks > 0:
+        return replace(stated, time_column=clock, time_units=1e-6 if is_dot else 1e-4, time_wraps_at=1 << 32)
     rate_hz = table.options.rate_hz or stated_rate_hz(table.preamble)
-    if rate_hz and _interval(table, "packetcounter") == 1:
-        return replace(
-            stated, time_column=names.index("packetcounter"), time_units=1 / rate_hz, time_wraps_at=1 << 16
-        )
+    if rate_hz and _interval(table, counter) == 1:
+        return replace(stated, time_column=counter, time_units=1 / rate_hz, time_wraps_at=1 << 16)
     return stated
 
 
-def _interval(table: Table, name: str) -> float:
-    numbers = table.columns[table.plain_names.index(name)].numbers if name in table.plain_names else []
+def _interval(table: Table, place: int | None) -> float:
+    numbers = [] if place is None else table.columns[place].numbers
     return float(np.median(np.diff(numbers))) if len(numbers) > 1 else 0.0

@@ -12,7 +12,7 @@ from ..._support.errors import StepbenchError
 from ..options import flag
 from ..stream import Samples, Stated
 from .dates import StampParser
-from .names import MAX_COLUMNS, find_axes, is_time_name, names_a_sensor, plain_name, sensor_in
+from .names import MAX_COLUMNS, find_axes, is_time_name, names_a_sensor, names_an_axis, plain_name, sensor_in
 from .numbers import could_be_thousands, decimal_mark
 from .table import Column, Table, mostly
 
@@ -180,7 +180,7 @@ def _is_doubtful(clock: Column) -> bool:
 
 
 def _time_column(table: Table, stated: Stated, acc: tuple[int, ...]) -> int | None:
-    """Of the columns that could be a clock, the one with the finest ticks."""
+    """Of the columns that could be a clock, the one with the finest ticks, and then the one with a date."""
     if given := table.options.time_column:
         return None if given.lower() == "none" else _named(table, "time_column", (given,))[0]
     if stated.time_column is not None:
@@ -191,7 +191,7 @@ def _time_column(table: Table, stated: Stated, acc: tuple[int, ...]) -> int | No
     ranks = {}
     for place, column in others.items():
         if column.has_stamps:
-            ranks[place] = (True, round(len(set(column.present)) / len(column.present), 1), True, False)
+            ranks[place] = (True, round(len(set(column.present)) / len(column.present), 1), True, False, True)
         elif (numbers := column.numbers) and has_spare_numbers:
             share = _rising_share(numbers)
             counts_rows = mostly([b - a == 1 for a, b in pairwise(numbers)])
@@ -203,11 +203,12 @@ def _time_column(table: Table, stated: Stated, acc: tuple[int, ...]) -> int | No
                     0.0 if starts_again else round(share, 1),
                     not counts_rows,
                     not starts_again,
+                    numbers[0] > 1e9,
                 )
             elif counts_rows and knows_rate and numbers[0] < 1e9:
                 continue
             elif share > 0.5 or (share and not place and not column.name):
-                ranks[place] = (False, float(not counts_rows), True, True)
+                ranks[place] = (False, float(not counts_rows), True, True, False)
     return max(ranks, key=ranks.__getitem__, default=None)
 
 
@@ -218,12 +219,14 @@ def _by_position(
     numbers = {place: column.numbers for place, column in enumerate(table.columns[:MAX_COLUMNS])}
     packed = [place for place in numbers if table.columns[place].is_packed]
     found = [place for place in packed or numbers if place != time and (packed or numbers[place])]
+    found = [place for place in found if not is_time_name(table.names[place])]
     spare, has_names = len(found) - 3, any(table.names)
     if len(not_counters := [place for place in found if _rising_share(numbers[place]) < 0.9]) >= 3:
         found = not_counters
     if len(not_flags := [place for place in found if any(number % 1 for number in numbers[place])]) >= 3:
         found = not_flags
-    if len(found) < 3 or (has_names and len(found) > 3):
+    lacks_an_axis = 0 < sum(names_an_axis(table.names[place]) for place in found) < 3
+    if len(found) < 3 or (has_names and len(found) > 3) or lacks_an_axis:
         raise StepbenchError(
             f"it is not clear which of its columns ({_listing(table)}) are the three axes of acceleration. "
             "Name them with --columns X,Y,Z. One axis or the magnitude is not enough."

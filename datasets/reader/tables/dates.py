@@ -156,7 +156,7 @@ def _completed(stamp: str) -> str:
         return stamp if ":" in stamp else "::"
     if re.fullmatch(r"\d+:\d\d[.,]\d+", stamp):
         return f"0:{stamp}"
-    return re.sub(r":\d+", r"\g<0>:00", stamp)
+    return re.sub(r":\d*", r"\g<0>:00", stamp)
 
 
 def _utc_offset_s(stamp: str) -> float | None:

@@ -13,7 +13,7 @@ _KINDS = {
     "other": r"(?:mag|magn|magnet\w*|m|b|orient\w*|euler|angle|quat\w*|q|pos|position|vel|velocity|gps|"
     r"compass|bias|offset|std|sd|var|min|max|counts? per|μt|ut|vector)",
     "gravity": r"(?:grav|gravity)",
-    "gyro": r"(?:gyr\w*|gy|w|ω|omega|angular|rotation|rot|rad|deg|dps)",
+    "gyro": r"(?:gyr\w*|gy|w|ω|omega|angular|rotation(rate)?|rot|rad|deg|dps)",
     "linear": r"(?:lin|linear\w*|user\w*|body|free\w*|dynamic)",
     "total": r"(?:gf|gforce|total\w*|including)",
     "acc": r"(?:a|ac|acc\w*|acel\w*|beschleunigung|ускорение|加速度)",
@@ -70,6 +70,10 @@ def sensor_in(name: str) -> str | None:
     """What a name says of its sensor: one of the keys of `_KINDS`, or None."""
     found = _axis_and_group(name)
     return _kind(found[1] if found else words(name))
+
+
+def names_an_axis(name: str) -> bool:
+    return _axis_and_group(name) is not None
 
 
 def names_a_sensor(names: Sequence[str]) -> bool:

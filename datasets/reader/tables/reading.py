@@ -4,8 +4,10 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..devices import first_answer
 from ..options import DPS_PER, MAX_RATE_HZ, MIN_RATE_HZ, SECONDS_PER, UNITS_PER_G, Options
@@ -17,7 +19,10 @@ from .delimited import delimited_table
 from .names import sensor_in, units_in
 from .numbers import parse_number
 from .table import Table
-from .typed import array_table, checked_data, frame_table, parquet_table
+from .typed import array_table, frame_table, parquet_table
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _RATE = re.compile(
@@ -36,8 +41,7 @@ def read_table(source: Source, options: Options) -> Stream:
     return table_stream(*open_table(source, options))
 
 
-def read_in_memory(source: object, options: Options) -> Stream:
-    data = checked_data(source)
+def read_in_memory(data: "NDArray[Any] | pd.DataFrame", options: Options) -> Stream:
     if not isinstance(data, np.ndarray):
         return table_stream(*frame_table(data, options))
     stated = Stated(columns=(0, 1, 2), gyro_columns=(3, 4, 5) if data.shape[1:] == (6,) else ())

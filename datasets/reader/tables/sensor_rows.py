@@ -11,7 +11,7 @@ def _cell(names: bytes) -> bytes:
     return rb'(?:^|[,;\t| ])"?(?:type_|android\.sensor\.)?(?:' + names + rb')"?[,;\t| ]'
 
 
-_ACCELEROMETER = rb"acce?l?|accelerometer|acceleration"
+_ACCELEROMETER = rb"acce?l?|accelerometer"
 _ANY_SENSOR = re.compile(
     _cell(_ACCELEROMETER + rb"|gyro?|gyroscope\w*|magn?|magnet\w+|gravity|linear_acc\w*"), re.I
 )

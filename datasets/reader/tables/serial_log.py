@@ -11,7 +11,7 @@ from .text import decode
 _NUMBER = r"(?<![\w^.])[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
 # The monitors of Arduino and PlatformIO put this before each line.
 _STAMP = r"(\d\d?:\d\d:\d\d[.:]\d+) ?-?> ?"
-_LABEL = re.compile(r"[^\W\d].*[:=] ?[(\[]?$")
+_LABEL = re.compile(r"[^\W\d].*(?<!T\d\d)[:=] ?[(\[]?$")
 _UNITS_AND_LABEL = re.compile(r"[)\] ]*(?:(m/s\^?[2²]|rad/s|deg/s|dps|m?g|ms)\b(?! ?[:=]))?(.*)")
 _MAX_NUMBERS = 30
 
@@ -36,9 +36,12 @@ def serial_log_as_csv(
         return None
     shape = next((shape for shape in usual if find_axes(_names(shape), "acc")), usual[0])
     names, first = _names(shape), shapes.index(shape)
-    header = re.split(r"\s*[,;\t|]\s*", lines[first - 1]) if first else []
+    above = (re.split(r"\s*[,;\t|]\s*", line) for line in lines[:first] if not re.search(r"[:=]", line))
+    header = next((cells for cells in above if find_axes(cells, "acc")), [])
+    if header and not is_stamped and not all(names) and shape[0] not in ("(", "["):
+        return None
     if not all(names):
-        names = header if len(header) == len(names) and find_axes(header, "acc") else []
+        names = header if len(header) == len(names) else []
     pattern = f"({_NUMBER})".join(rf"[ \t]*{re.escape(part)}[ \t]*" for part in shape)
     pattern = f"^{_STAMP if is_stamped else ''}{pattern}$"
     names = ["time", *names] if is_stamped and names else names

@@ -84,5 +84,10 @@ class Table:
         """The names in lower case, with one underscore between their words."""
         return [plain_name(name) for name in self.names]
 
+    @cached_property
+    def width(self) -> int:
+        """The number of columns up to the last one that holds anything."""
+        return max((place + 1 for place, column in enumerate(self.columns) if column.present), default=0)
+
     def label(self, place: int) -> str:
         return " ".join(self.names[place].split()) or f"column {place + 1}"
