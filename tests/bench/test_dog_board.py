@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,8 @@ from stepbench.bench import run
 from stepbench.bench.papers.dog.gait_tables import gait_confusion, gait_totals, real_collar
 from stepbench.datasets import StepbenchError
 from stepbench.datasets.simulator import dog
+
+from needs import PROJECT
 
 
 @pytest.fixture(scope="module")
@@ -89,9 +93,18 @@ def test_cwt_takes_the_second_harmonic_of_the_real_gentle_walk(real_dataset):
 def test_what_the_methods_say_of_the_real_dog(real_dataset):
     real_dataset("dog-collar")
     said = real_collar().set_index(["algorithm", "recording"]).sort_index()
-    for name in ("cwt", "autocorrelation", "autocorrelation-adapted"):
+    for name in ("cwt", "cwt-adapted", "autocorrelation", "autocorrelation-adapted"):
         assert said.loc[(name, "lying"), "steps_per_hour"] < 30
         assert said.loc[(name, "running"), "cadence_hz"] == pytest.approx(4.3, rel=0.05)
     assert said.loc[("cwt", "lying"), "gait"] == "quiet"
     assert said.loc[("cwt", "walking"), "walk_share"] < 0.05 < said.loc[("cwt", "walking"), "canter_share"]
+    assert said.loc["cwt-adapted", "gait"].tolist() == ["quiet", "gallop", "quiet", "walk"]
     assert said.loc["zero-crossing", "gait"].isna().all()
+
+
+@pytest.mark.parametrize("page", ["dogs.md", "algorithms/dog-collar.md"])
+def test_the_python_in_the_dog_pages_runs(page):
+    examples = re.findall(r"```python\n(.*?)```", (PROJECT / "docs" / page).read_text("utf-8"), re.DOTALL)
+    assert examples
+    for code in examples:
+        exec(code, {})

@@ -49,7 +49,7 @@ def gait_totals(totals: pd.DataFrame, pipeline: str, dataset: str, origin: str) 
         axes.set_ylabel(f"{count.capitalize()} (count)")
     legend_below(*panels)
     truth = (
-        "The solid and the hatched red bars differ where it names the gait wrongly."
+        "The solid and the hatched orange bars differ where it names the gait wrongly."
         if "true" in sources
         else "Nobody counted this dog's steps, so there are no true values."
     )

@@ -1,6 +1,6 @@
 """The dog collar's figures, on the simulated dogs and, if it is fetched, on the real one."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,10 @@ from ....reports.figure import ReportFigure
 from ..draw_intervals import scores_by_group
 from ..evidence import Evidence, Sample, staged
 from . import draw_scores, draw_stages
-from .gait_tables import DOG_METHODS, PIPELINES, caveats, gait_confusion, gait_totals
+from .gait_tables import DOG_METHODS, PIPELINES, caveats, gait_confusion, gait_totals, titled
 from .samples import COLLAR, SIM_DOG
 
 _FOLLOWERS = ("autocorrelation", "autocorrelation-adapted", *PIPELINES)
-_REDESIGN_TITLE = "The first design (zero-crossing) against the redesign (cwt)"
-_BESIDE = " ".join(["The cadence detector and our two adaptations are also shown.", *caveats(DOG_METHODS)])
 _CLOSE_UP_S, _OVERVIEW_S = 16.0, 100.0
 
 
@@ -45,12 +43,10 @@ def _simulated(dogs: Evidence) -> Iterator[ReportFigure]:
     errors = dogs.where("true_steps > 0").summary("activity", Evidence.mape_pct, "mape_pct", DOG_METHODS)
     slow_to_fast = (*GAITS, GAIT_CHANGES).index
     errors = errors.sort_values("activity", key=lambda gaits: gaits.map(slow_to_fast), kind="stable")
-    yield scores_by_group(
-        f"dog_redesign_{SIM_DOG.dataset}",
-        _REDESIGN_TITLE,
-        SIM_DOG.origin,
+    yield _redesign(
+        SIM_DOG,
         [errors, _false_steps(dogs)],
-        f"The error in footfalls at each gait, and the false steps in recordings with no steps. {_BESIDE}",
+        "The error in footfalls at each gait, and the false steps in recordings with no steps.",
     )
 
 
@@ -75,14 +71,27 @@ def _real(dog: Evidence) -> Iterator[ReportFigure]:
         seconds = pd.DataFrame({name: own["duration_s"] for name, own in found.items()})
         yield draw_scores.gait_confusion(seconds.T.rename_axis("activity"), *about, "Activity")
     moving = dog.where("true_steps.isna()").summary("activity", _steps_per_h, "steps_per_h", DOG_METHODS)
-    yield scores_by_group(
-        f"dog_redesign_{COLLAR.dataset}",
-        _REDESIGN_TITLE,
-        COLLAR.origin,
+    yield _redesign(
+        COLLAR,
         [moving, _false_steps(dog)],
         "Nobody counted this dog's steps, so the upper panel shows counts and not errors. Every step in "
-        f"the lower panel is false. {_BESIDE}",
+        "the lower panel is false.",
     )
+
+
+def _redesign(sample: Sample, tables: Sequence[pd.DataFrame], caption: str) -> ReportFigure:
+    beside = "The cadence detector and our two adaptations are also shown."
+    drawn = scores_by_group(
+        f"dog_redesign_{sample.dataset}",
+        "The first design (zero-crossing) against the redesign (cwt)",
+        sample.origin,
+        tables,
+        " ".join([caption, beside, *caveats(DOG_METHODS)]),
+    )
+    for label in drawn.figure.legends[0].get_texts():
+        method, space, mark = label.get_text().partition(" ")
+        label.set_text(titled(method) + space + mark)
+    return drawn
 
 
 def _steps_per_h(dog: Evidence) -> pd.DataFrame:
