@@ -21,11 +21,12 @@ def device_stream(
     return Stream(
         batches=batches,
         format=kind,
-        stated=Stated(device=device, units="g", gravity=True, is_exact=True, gyro_units="deg/s"),
+        stated=Stated(
+            device=device, units="g", gravity=True, is_exact=True, gyro_units="deg/s", time_units="s"
+        ),
         notes=notes,
         gyro_columns=("x", "y", "z") if has_gyro else (),
         time_column="the device's clock",
-        has_dates=True,
         anchors=lambda: [Anchor(0, 0)],
     )
 

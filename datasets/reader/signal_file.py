@@ -212,9 +212,8 @@ class SignalFile:
             parts.append(part)
             count += len(part)
         if not count:
-            raise StepbenchError(
-                " ".join(["it holds no samples.", *(f"It {text}" for text in self._warnings[-1:])])
-            )
+            cause = f" ({self._warnings[-1].rstrip('.')})" if self._warnings else ""
+            raise StepbenchError(f"it holds no samples{cause}.")
         self._head, self.is_long = Samples.joined(parts), count >= HEAD_SAMPLES
         ticks = np.diff(self._head.time)
         if (ticks < 0).sum() > 20 * (ticks > 0).sum() and not (self.is_long or self._stream.shares_stamps):

@@ -101,12 +101,8 @@ class Source:
             return self._place
         if not self.start.startswith(_ZIP):
             return None
-        if self.is_gzip:
-            raise StepbenchError("it is a zip archive within a gzip file. Unpack the gzip file.")
         with _unpacking():
-            archive = zipfile.ZipFile(
-                self._place if isinstance(self._place, Path) else self._place.open("rb")
-            )
+            archive = zipfile.ZipFile(self._seekable())
         # zipfile gives no more than the stated size of a member, but only these methods unpack bit by bit.
         methods = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
         if any(entry.flag_bits & 1 or entry.compress_type not in methods for entry in archive.infolist()):
@@ -114,6 +110,15 @@ class Source:
         if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
             raise too_large("the zip archive expands past")
         return zipfile.Path(archive)
+
+    def _seekable(self) -> Path | IO[bytes]:
+        stored = self._place if isinstance(self._place, Path) else self._place.open("rb")
+        if not self.is_gzip:
+            return stored
+        # Seeking unpacks without a limit, so the size is checked first.
+        for _ in self.blocks():
+            pass
+        return cast(IO[bytes], gzip.open(stored))
 
     @property
     def is_folder(self) -> bool:

@@ -48,9 +48,10 @@ def find_scale(acc: Floats, rate_hz: float, options: Options, stated: Stated, wa
     zero = _find_zero(acc, rate_hz, options, stated, warnings)
     acc = zero.centred(acc)
     seconds = Seconds(acc, rate_hz)
+    is_believed = stated.is_exact or options.gravity is False
     if options.units is not None:
         units, basis = options.units, "as given"
-    elif stated.units and (stated.is_exact or not _contradicts(seconds, stated.units, stated.gravity)):
+    elif stated.units and (is_believed or not _contradicts(seconds, stated.units, stated.gravity)):
         units, basis = stated.units, "as the file says"
     elif options.gravity is not False and (found := _units_from_gravity(acc, seconds, warnings)):
         units, basis = found, "from the size of gravity"

@@ -60,10 +60,6 @@ def read(folder, content):
 @pytest.mark.parametrize("kind", WRITERS)
 def test_each_format_reads_back_in_small_blocks(tmp_path, monkeypatch, written, kind, pack):
     monkeypatch.setattr(source, "BLOCK_BYTES", 1500)
-    if kind == "gt3x" and pack is gzip.compress:
-        with pytest.raises(StepbenchError, match="zip archive within a gzip"):
-            read(tmp_path, pack(written(kind)))
-        return
     reading = read(tmp_path, pack(written(kind)))
     assert_is(reading, ACC_G, rate_hz=100, tolerance_g=0)
     assert reading.clock.local_times(10) == np.datetime64("2024-03-01T00:00")
