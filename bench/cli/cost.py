@@ -1,11 +1,13 @@
 import json
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from ._file_options import with_file_options
 from ._run_options import Jobs
 
 
+@with_file_options
 def command(
     files: Annotated[list[str], typer.Argument(metavar="FILE.c...", help="Counters that include counter.h.")],
     recording: Annotated[
@@ -19,6 +21,7 @@ def command(
     ] = None,
     jobs: Jobs = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one line of JSON for each file.")] = False,
+    **file_options: Any,
 ) -> None:
     """Measure a C counter's flash, RAM and instructions on an emulated Cortex-M4F.
 
@@ -27,7 +30,9 @@ def command(
     """
     from ..firmware.costing import cost, cost_table
 
-    costs = cost(files, recording=recording, duration_s=duration, datasets=datasets, jobs=jobs)
+    costs = cost(
+        files, recording=recording, duration_s=duration, datasets=datasets, jobs=jobs, **file_options
+    )
     table = cost_table(costs)
     if as_json:
         for row in costs.astype(object).where(costs.notna(), None).to_dict("records"):

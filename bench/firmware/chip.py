@@ -35,7 +35,7 @@ class ChipRun:
     static_bytes: int
     stack_bytes: int
     instructions: int
-    longest_call_instructions: int
+    longest_push_instructions: int
     step_times_s: Floats
 
 

@@ -38,7 +38,7 @@ static struct {
         uint32_t bits;
     } age_s;
 } steps[MAX_STEPS];
-static uint32_t step_count, pushed, stack_at_call, overhead, longest_call;
+static uint32_t step_count, pushed, stack_at_call, overhead, longest_push;
 static uint64_t instructions;
 
 void counter_on_step(float age_s) {
@@ -75,19 +75,16 @@ __attribute__((noipa)) static uint32_t instructions_of(Call *call, const float *
 
 __attribute__((naked)) static void one_instruction(void) { __asm__("bx lr"); }
 
-__attribute__((always_inline)) static inline void measure(Call *call, const float *acc_g, const float *gyro_dps) {
-    uint32_t used = instructions_of(call, acc_g, gyro_dps) - overhead;
-    instructions += used;
-    if (used > longest_call) longest_call = used;
-}
-
 __attribute__((noipa)) static void run(void) {
-    measure((Call *)counter_start, NULL, NULL);
-    for (const float *sample = loaded_signal.values; pushed < loaded_signal.samples; sample += loaded_signal.axes) {
+    instructions = instructions_of((Call *)counter_start, NULL, NULL) - overhead;
+    uint32_t axes = loaded_signal.axes;
+    for (const float *sample = loaded_signal.values; pushed < loaded_signal.samples; sample += axes) {
         pushed++;
-        measure(counter_push, sample, loaded_signal.axes == 6 ? sample + 3 : NULL);
+        uint32_t used = instructions_of(counter_push, sample, axes == 6 ? sample + 3 : NULL) - overhead;
+        instructions += used;
+        if (used > longest_push) longest_push = used;
     }
-    measure((Call *)counter_finish, NULL, NULL);
+    instructions += instructions_of((Call *)counter_finish, NULL, NULL) - overhead;
 }
 
 static void start(void) {
@@ -106,7 +103,7 @@ static void start(void) {
     print("flash_bytes", 0, (uint32_t)flash_bytes);
     print("static_bytes", 0, (uint32_t)static_bytes);
     print("stack_bytes", 0, stack_at_call - (uint32_t)word);
-    print("longest_call_instructions", 0, longest_call);
+    print("longest_push_instructions", 0, longest_push);
     print("instructions", (uint32_t)(instructions >> 32), (uint32_t)instructions);
     stop();
 }

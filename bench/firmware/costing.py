@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from ...algorithms.core.discovery import AlgorithmSpec
 from ...algorithms.firmware.c_file import CFile
 from ...datasets import Recording, Signal, StepbenchError, Trace, known_datasets
 from ...datasets._support.stored_trace import StoredTrace
+from ...datasets.reader import Overrides
 from ...reports.table import Table, number
 from ..authoring.divergence import trace_of
 from ..leaderboard.runner import run
@@ -29,7 +30,7 @@ _COSTS = {
     "ram_bytes": "RAM, bytes",
     "stack_bytes": "Stack within that RAM, bytes",
     "instructions_per_s": "Instructions per second of signal",
-    "longest_call_instructions": "Instructions in the longest call",
+    "longest_push_instructions": "Instructions in the longest counter_push",
     "chip_steps": "Steps on the chip",
     "host_steps": "Steps on the host",
 }
@@ -42,6 +43,7 @@ def cost(
     duration_s: float = 120.0,
     datasets: Datasets = None,
     jobs: int | None = None,
+    **overrides: Unpack[Overrides],
 ) -> pd.DataFrame:
     """Measure the flash, RAM and instructions of C counters on an emulated Cortex-M4F.
 
@@ -60,6 +62,8 @@ def cost(
         Datasets on which to score the counters too. By default, none.
     jobs
         The worker processes for that scoring. The default is every core.
+    **overrides
+        Options for reading a signal file, as for `read_signal`.
 
     Returns
     -------
@@ -88,10 +92,10 @@ def cost(
             )
         counters.append(entry)
     if recording is None:
-        name, trace = _default_walk(counters)
+        name, recording = _default_walk(counters)
     else:
-        is_named = isinstance(recording, str | Path)
-        name, trace = str(recording) if is_named else "the given signal", trace_of(recording, {})
+        name = str(recording) if isinstance(recording, str | Path) else "the given signal"
+    trace = trace_of(recording, overrides)
     table = pd.DataFrame([_cost_of(counter, trace, duration_s) for counter in counters]).assign(
         recording=name
     )
@@ -103,7 +107,7 @@ def cost(
     return table
 
 
-def _default_walk(counters: list[CFile]) -> tuple[str, Trace | StoredTrace]:
+def _default_walk(counters: list[CFile]) -> tuple[str, Recording]:
     ready = [dataset for dataset in known_datasets() if dataset.species == "human" and dataset.is_ready()]
     ready.sort(key=lambda dataset: (dataset.simulated, dataset.name != _FIRST_CHOICE))
     dataset, walk = next(
@@ -117,7 +121,7 @@ def _default_walk(counters: list[CFile]) -> tuple[str, Trace | StoredTrace]:
             f"No real walk is fetched, so this one is simulated. Run: stepbench fetch {_FIRST_CHOICE}",
             stacklevel=3,
         )
-    return f"{dataset.name}/{walk.name}", walk.trace
+    return f"{dataset.name}/{walk.name}", walk
 
 
 def _reason_to_skip(counter: CFile, trace: Trace | StoredTrace) -> str | None:
@@ -150,7 +154,7 @@ def _cost_of(counter: CFile, trace: Trace | StoredTrace, duration_s: float) -> d
         "static_bytes": chip.static_bytes,
         "stack_bytes": chip.stack_bytes,
         "instructions_per_s": round(chip.instructions / signal.duration_s),
-        "longest_call_instructions": chip.longest_call_instructions,
+        "longest_push_instructions": chip.longest_push_instructions,
         "chip_steps": len(chip_s),
         "host_steps": len(host_s),
         # The two maths libraries round differently, which can move a peak to the next sample.

@@ -40,7 +40,7 @@ def test_the_instructions_of_a_loop_of_known_length(rounds, tmp_path):
         #endif"""
     )
     measured = run_on_chip(get_algorithm("loop.c"), SECOND)
-    assert measured.longest_call_instructions == 2 * rounds + 3
+    assert measured.longest_push_instructions == 2 * rounds + 3
     assert measured.instructions == 10 * (2 * rounds + 3) + 2
     assert (measured.static_bytes, measured.stack_bytes) == (0, 0)
 

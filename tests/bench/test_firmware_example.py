@@ -1,16 +1,20 @@
 """The C example, used with each command that takes an algorithm."""
 
+import re
 import shutil
+import subprocess
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
+from stepbench.algorithms import get_algorithm
 from stepbench.datasets import get_dataset
 
 from c_counters import SANITIZED
 from needs import PROJECT, need_program
 from signal_files import table, walk, write
+from signals import bouncing
 
 
 @pytest.fixture(autouse=True)
@@ -52,3 +56,14 @@ def test_diff_tells_a_faithful_build_from_a_faulty_one(cli):
     recording = f"sim-treadmill/{get_dataset('sim-treadmill').recordings()[0].name}"
     assert cli("diff", recording, "reference.py", "counter.c", "--window", 0.1)[0] == 0
     assert cli("diff", recording, "reference.py", "counter.c:flags=-DTHRESHOLD_MG=90")[0] == 1
+
+
+def test_the_c_in_the_guide(cli):
+    guide = (PROJECT / "docs/firmware.md").read_text("utf-8")
+    for name, code in re.findall(r"this as `(\S+)`:\s+```c\n(.*?)```", guide, re.DOTALL):
+        Path(name).write_text(code)
+    assert get_algorithm("rises.c").detect(bouncing(2.0, duration_s=30)).count == pytest.approx(60, abs=1)
+    assert cli("export", "autocorrelation", "--out", "collar")[0] == 0
+    Path("sensor.c").write_text("_Bool read_sensor(float *acc_g) { return !acc_g; }\n")
+    sources = ["main.c", "sensor.c", "collar/counter.c"]
+    subprocess.run([need_program("cc", "gcc"), "-Werror", "-Icollar", *sources, "-lm"], check=True)
