@@ -201,7 +201,7 @@ def test_a_notebook_can_edit_a_module_and_redefine_its_class(tmp_path, monkeypat
 
     write(tmp_path, {"cell_deep.py": "GAIN = 1"})
     old = run_cell(10)
-    assert steps(walks(1), old) == [11]
+    assert steps(walks(1), old) == steps(walks(1), old) == [11]
     write(tmp_path, {"cell_deep.py": "GAIN = 2"})
     assert steps(walks(1), old) == [12]
     assert run(walks(1), old).provenance["counted_afresh"] == {}
