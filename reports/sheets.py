@@ -63,7 +63,7 @@ def _board_sheets(scores: BoardScores) -> Iterator[Sheet]:
         yield Sheet(name, "reasons", scores.unranked, [_unranked_table(scores)])
     if len(scores.bouts):
         fold_title = None if name == "real" else "By bout length"
-        yield Sheet(name, "by_bout_length", scores.bouts, [_bout_table(scores)], fold_title)
+        yield Sheet(name, "bouts", scores.bouts, [_bout_table(scores)], fold_title)
     for by, table in scores.breakdowns.items():
         frame, title = table.rename(columns={"group": by}), f"By {GROUP_TITLES.get(by, by)}"
         yield Sheet(name, f"by_{file_stem(by)}", frame, breakdown_tables(scores, by), title)

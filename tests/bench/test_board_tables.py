@@ -118,7 +118,7 @@ def test_the_labels_lag_is_taken_off_before_steps_are_matched(finished):
 
 
 def test_error_by_bout_length(finished):
-    (table,) = sheet(finished, "by_bout_length").tables
+    (table,) = sheet(finished, "bouts").tables
     assert table.header == ["Algorithm", "Under 10 steps", "Over 30 steps"]
     assert table.rows[0] == ["late", "100.0 (-100.0)", "0.0 (+0.0)"]
 
