@@ -1,6 +1,5 @@
 """The benchmarks: every algorithm on a long signal, and whole commands."""
 
-import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -18,8 +17,8 @@ from ...datasets.public import PUBLIC_DATASETS
 from ..execution.guard import ONE_THREAD
 from ..leaderboard.selection import default_algorithms, load_cases
 from . import one_algorithm
-from .long_signal import real_signal, write_signal_csv
-from .measure import Measured, measure_python
+from .long_signal import mostly_still_signal, real_signal, write_signal_csv
+from .measure import STEPBENCH, Measured, measure_python
 
 _LONG_FILE_REPEATS = 10
 _READ_CSV = """
@@ -28,21 +27,44 @@ started = time.perf_counter()
 pandas.read_csv(sys.argv[1])
 print(time.perf_counter() - started)
 """
-_STEPBENCH = ("-m", "stepbench.bench")
 
 
-def benchmark(algorithms: Iterable[str] = (), *, hours: float = 24.0, repeats: int = 3) -> pd.DataFrame:
-    """Time algorithms (default: all) beside `multigait` and `oak`, each in a new process with one thread.
+def benchmark(
+    algorithms: Iterable[str] = (), *, hours: float = 24.0, repeats: int = 3, still: bool = False
+) -> pd.DataFrame:
+    """Time algorithms beside `multigait` and `oak`, each in a new process with one thread.
 
-    `seconds` includes resampling and chunking, and leaves out imports and compilation.
+    The signal is equal parts of `clemson`, `wisdm` and `bangle` at 100 Hz, so fetch those first.
+
+    Parameters
+    ----------
+    algorithms
+        Names or `FILE.py`. The default is all that are installed.
+    hours
+        The length of the signal.
+    repeats
+        The quickest of this many runs counts.
+    still
+        Make two thirds of the signal a sensor at rest, as in a day of wear.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `algorithm`, `seconds`, `peak_mb`, `steps`, and the speed over each installed peer. `seconds`
+        includes resampling and chunking, and leaves out imports and compilation.
+
+    Examples
+    --------
+    >>> from stepbench.bench import benchmark
+    >>> benchmark(["step-cnn"], hours=1, still=True)  # doctest: +SKIP
     """
-    _check(hours, repeats)
+    check_size(hours, repeats)
     everything = [algorithm.label for algorithm in default_algorithms() if algorithm.name != "vendor"]
     peers = [name for name in ("multigait", "oak") if name in everything]
     chosen = {get_algorithm(spec).label: spec for spec in [*(list(algorithms) or everything), *peers]}
     rows = []
     with tempfile.TemporaryDirectory(dir=home()) as scratch:
-        np.save(file := Path(scratch, "signal.npy"), real_signal(hours))
+        np.save(file := Path(scratch, "signal.npy"), (mostly_still_signal if still else real_signal)(hours))
         for label, spec in tqdm(chosen.items(), "timing", leave=False, disable=None):
             runs = [
                 measure_python("-m", one_algorithm.__name__, spec, file, env=ONE_THREAD)
@@ -59,8 +81,26 @@ def benchmark(algorithms: Iterable[str] = (), *, hours: float = 24.0, repeats: i
 
 
 def benchmark_commands(*, hours: float = 24.0, repeats: int = 3) -> pd.DataFrame:
-    """Time whole commands, from process start to exit, each beside a reference. `ratio` is of their times."""
-    _check(hours, repeats)
+    """Time whole commands, from process start to exit, each beside a reference.
+
+    Parameters
+    ----------
+    hours
+        The length of the file that `count` reads.
+    repeats
+        The quickest of this many runs counts, for the short commands.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `command`, `seconds`, `peak_mb`, `reference`, `reference_seconds`, and the `ratio` of the two times.
+
+    Examples
+    --------
+    >>> from stepbench.bench import benchmark_commands
+    >>> benchmark_commands(hours=1)  # doctest: +SKIP
+    """
+    check_size(hours, repeats)
     if reason := get_algorithm("oak").missing_install():
         raise StepbenchError(f"The reference is oak, which is {reason}.")
     with tempfile.TemporaryDirectory(dir=home()) as scratch:
@@ -74,9 +114,7 @@ def benchmark_commands(*, hours: float = 24.0, repeats: int = 3) -> pd.DataFrame
     return table.assign(ratio=table["seconds"] / table["reference_seconds"])
 
 
-def _check(hours: float, repeats: int) -> None:
-    if os.name != "posix":
-        raise StepbenchError("The benchmark measures memory as Linux and macOS report it. Run it there.")
+def check_size(hours: float, repeats: int) -> None:
     if not (0.01 <= hours <= 48 and repeats >= 1):
         raise StepbenchError("--hours must be from 0.01 to 48, and --repeats at least 1.")
 
@@ -89,7 +127,7 @@ def _leaderboard_runs(scratch: Path) -> Iterator[tuple[str, Measured, str, Measu
     def run(algorithms: list[str], *options: object) -> Measured:
         names = [f"--dataset={d.name}" for d in PUBLIC_DATASETS] + [f"--algorithm={a}" for a in algorithms]
         out = f"--out={scratch / 'out'}"
-        return measure_python(*_STEPBENCH, "run", *names, out, *options, env={"STEPBENCH_HOME": str(scratch)})
+        return measure_python(*STEPBENCH, "run", *names, out, *options, env={"STEPBENCH_HOME": str(scratch)})
 
     own = [
         algorithm.name for algorithm in default_algorithms() if is_built_in(algorithm) and not algorithm.extra
@@ -107,10 +145,10 @@ def _counts(scratch: Path, hours: float, repeats: int) -> Iterator[tuple[str, Me
     write_signal_csv(values, file, repeats=1)
     pandas_runs = [measure_python("-c", _READ_CSV, file) for _ in range(repeats)]
     pandas = Measured(min(float(run.printed) for run in pandas_runs), pandas_runs[0].peak_mb, "")
-    short = measure_python(*_STEPBENCH, "count", file, repeats=repeats)
+    short = measure_python(*STEPBENCH, "count", file, repeats=repeats)
     yield f"count, {hours:g} h", short, "pandas.read_csv, the call alone", pandas
     write_signal_csv(values, file, repeats=_LONG_FILE_REPEATS)
-    long = measure_python(*_STEPBENCH, "count", file)
+    long = measure_python(*STEPBENCH, "count", file)
     yield f"count, {_LONG_FILE_REPEATS * hours:g} h", long, f"count, {hours:g} h", short
-    helped = measure_python(*_STEPBENCH, "--help", repeats=repeats)
+    helped = measure_python(*STEPBENCH, "--help", repeats=repeats)
     yield "--help", helped, "Python doing nothing", measure_python("-c", "", repeats=repeats)

@@ -6,18 +6,13 @@ import subprocess
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 from ...datasets import StepbenchError
 
+STEPBENCH = ("-m", "stepbench.bench")
 # A child's peak memory starts from its parent's, so a small process stands between.
-_STOPWATCH = """
-import json, resource, subprocess, sys, time
-started = time.perf_counter()
-printed = subprocess.run(sys.argv[1:], stdout=subprocess.PIPE, text=True, check=True).stdout
-seconds = time.perf_counter() - started
-peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-print(json.dumps([seconds, peak / 1e6, printed]))
-"""
+_STOPWATCH = Path(__file__).with_name("stopwatch.py")
 
 
 @dataclass(frozen=True)
@@ -29,7 +24,7 @@ class Measured:
 
 def measure_python(*arguments: object, env: Mapping[str, str] | None = None, repeats: int = 1) -> Measured:
     """Run Python with these arguments in a new process, and keep the quickest of `repeats`."""
-    command = [sys.executable, "-c", _STOPWATCH, sys.executable, *map(str, arguments)]
+    command = [sys.executable, "-P", str(_STOPWATCH), sys.executable, *map(str, arguments)]
     runs = []
     for _ in range(repeats):
         done = subprocess.run(command, capture_output=True, text=True, env={**os.environ, **(env or {})})

@@ -1,13 +1,17 @@
 """That the benchmarks measure the real work. No test holds a time."""
 
+import os
+import sys
+
 import numpy as np
 import pytest
 
 from stepbench.algorithms import Signal, count_steps, get_algorithm
-from stepbench.bench import benchmark
-from stepbench.bench.speed.long_signal import real_signal, write_signal_csv
-from stepbench.bench.speed.measure import measure_python
-from stepbench.datasets import read_signal
+from stepbench.bench import benchmark, benchmark_week
+from stepbench.bench.speed import file_formats, long_signal
+from stepbench.bench.speed.long_signal import mostly_still_signal, real_signal, write_signal_csv
+from stepbench.bench.speed.measure import Measured, measure_python
+from stepbench.datasets import StepbenchError, read_signal
 
 from needs import need_module
 from signals import bouncing
@@ -32,7 +36,39 @@ def test_the_long_file_reads_back_as_one_segment(tmp_path):
     np.testing.assert_allclose(segment.values, np.tile(acc_g, (3, 1)), atol=1e-4)
 
 
-def test_peak_memory_is_that_of_the_command_alone():
-    need_module("resource")
-    idle, busy = (measure_python("-c", f"held = b'x' * {size}").peak_mb for size in (1, 100_000_000))
+@pytest.mark.parametrize("has_resource", [True, False])
+def test_peak_memory_is_that_of_the_command_alone(tmp_path, has_resource):
+    if not has_resource:
+        # On Linux psutil itself needs the module, so it is imported first.
+        (tmp_path / "sitecustomize.py").write_text("import psutil, sys; sys.modules['resource'] = None")
+    env = {"PYTHONPATH": os.pathsep.join([str(tmp_path), *sys.path])}
+    script = "import time; held = b'x' * {}; time.sleep(1)"
+    idle, busy = (measure_python("-c", script.format(size), env=env).peak_mb for size in (1, 100_000_000))
     assert busy - idle == pytest.approx(100, abs=15)
+
+
+def test_a_command_that_fails_is_no_measurement():
+    with pytest.raises(StepbenchError, match="ZeroDivisionError"):
+        measure_python("-c", "1 / 0")
+
+
+def test_the_still_signal_is_two_thirds_still(monkeypatch):
+    def moving(hours):
+        return np.tile(bouncing(duration_s=hours * 3600, rate_hz=100).acc_g, 2)
+
+    monkeypatch.setattr(long_signal, "real_signal", moving)
+    acc_g = mostly_still_signal(1)[:, :3]
+    is_still = (acc_g.reshape(2, 3, 60, 1000, 3).std(axis=3) < 0.013).all(axis=-1)
+    assert is_still[:, 1:].all()
+    assert not is_still[:, 0].any()
+
+
+def test_made_up_days_give_their_known_totals_in_each_binary_format(cli, monkeypatch):
+    def in_this_process(_, __, *arguments):
+        assert cli(*arguments)[0] == 0
+        return Measured(0, 0, "")
+
+    monkeypatch.setattr(file_formats, "measure_python", in_this_process)
+    table = benchmark_week("naive-peaks", days=2, rate_hz=25).set_index("format")
+    assert list(table.index) == ["true steps", ".cwa", ".gt3x", ".bin", ".parquet"]
+    assert table.filter(like="day_").to_numpy().tolist() == [[12 * 3 * 120, 12 * 4 * 120]] * 5
