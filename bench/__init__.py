@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from .authoring.scaffold import new
     from .authoring.tuning import tune
     from .counting.file_count import count
+    from .counting.many_files import Counts, count_files
+    from .counting.result import Count
     from .firmware.costing import cost
     from .firmware.exporting import export
     from .leaderboard.listing import list_algorithms, list_datasets
@@ -20,16 +22,22 @@ if TYPE_CHECKING:
     from .papers.paper_figures import figures
     from .scoring.breakdown import error_table
     from .speed.benchmarks import benchmark, benchmark_commands
+    from .speed.file_formats import benchmark_files, benchmark_week
     from .training.rebuild import train
 
 __all__ = [
+    "Count",
+    "Counts",
     "Run",
     "benchmark",
     "benchmark_commands",
+    "benchmark_files",
+    "benchmark_week",
     "check",
     "compare",
     "cost",
     "count",
+    "count_files",
     "diff",
     "error_table",
     "export",
@@ -47,13 +55,18 @@ __all__ = [
 
 # Each is imported on first use, so that the command line starts without NumPy and pandas.
 _MODULES = {
+    "Count": ".counting.result",
+    "Counts": ".counting.many_files",
     "Run": ".leaderboard.stored_run",
     "benchmark": ".speed.benchmarks",
     "benchmark_commands": ".speed.benchmarks",
+    "benchmark_files": ".speed.file_formats",
+    "benchmark_week": ".speed.file_formats",
     "check": ".authoring.checking",
     "compare": ".authoring.comparison",
     "cost": ".firmware.costing",
     "count": ".counting.file_count",
+    "count_files": ".counting.many_files",
     "diff": ".authoring.divergence",
     "error_table": ".scoring.breakdown",
     "export": ".firmware.exporting",

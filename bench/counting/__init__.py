@@ -1,1 +1,1 @@
-"""One file's count and its tables."""
+"""Counting the steps in recordings that have no truth, and their tables by the minute, hour and day."""

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 import tracemalloc
@@ -6,12 +7,13 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import butter, sosfiltfilt
 
 from stepbench.algorithms import Algorithm, Steps, count_steps, get_algorithm
 from stepbench.bench.counting import file_count as count_module
-from stepbench.bench.counting.file_count import DEFAULT_ALGORITHM, count
-from stepbench.bench.counting.tables import walking
-from stepbench.datasets import StepbenchError
+from stepbench.bench.counting.file_count import DEFAULT_ALGORITHM, RIGHT_WITHOUT_GRAVITY, count
+from stepbench.bench.counting.walking import walking
+from stepbench.datasets import Recording, Signal, StepbenchError, Trace
 from stepbench.datasets.reader import SignalFile, signal_file, source
 from stepbench.reports.count_plot import MAX_BINS
 
@@ -21,6 +23,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*(split into segments|time repe
 
 TIME_S, ACC_G = walk(duration_s=30)
 HEADER = "time,x,y,z"
+TRACE = Trace.from_signal(Signal(ACC_G, 50))
 PEAKS = ("--algorithm", "naive-peaks")
 
 
@@ -106,8 +109,85 @@ def test_without_gravity_it_names_the_algorithms_that_can_count(cli, tmp_path):
     status, out, err = cli("count", path, *PEAKS)
     assert (status, out) == (2, "")
     assert "without gravity" in err
-    assert "fft-acc-adapted" in err
-    assert count(path, "fft-acc-adapted").steps.count == pytest.approx(60, abs=3)
+    named = re.search(r"does not need it: (.*?)\.", err)[1].split(", ")
+    assert len(named) >= 2
+    for name in named:
+        assert count(path, name).steps.count == pytest.approx(60, abs=3)
+
+
+@pytest.mark.parametrize("name", RIGHT_WITHOUT_GRAVITY)
+def test_the_advised_algorithms_count_real_walks_without_gravity(real_dataset, name):
+    algorithm = get_algorithm(name)
+    if algorithm.needs_gravity:
+        pytest.skip("it is not advised")
+    walks = [r for r in real_dataset("oxford").recordings() if r.true_steps][::8]
+    errors = []
+    for recording in walks:
+        signal = recording.trace.segments[0].signal
+        moving_g = sosfiltfilt(butter(2, 0.3, "high", fs=signal.rate_hz, output="sos"), signal.acc_g, axis=0)
+        errors.append(
+            count_steps(algorithm, Signal(moving_g, signal.rate_hz)).count / recording.true_steps - 1
+        )
+    assert np.abs(errors).mean() < 0.06
+
+
+@pytest.mark.parametrize(
+    ("data", "options"),
+    [
+        (ACC_G, {"rate_hz": 50}),
+        (ACC_G * G, {"rate_hz": 50}),
+        (ACC_G.tolist(), {"rate_hz": 50}),
+        (pd.DataFrame({"time": TIME_S, **dict(zip("xyz", ACC_G.T, strict=True))}), {}),
+        (Signal(ACC_G, 50), {}),
+        (Signal(ACC_G, 50, gyro_dps=ACC_G * 40), {}),
+        (TRACE, {}),
+        (Recording(name="walk", trace=TRACE, true_steps=60, truth="observed", fold_group="a"), {}),
+    ],
+)
+def test_data_in_memory(data, options):
+    result = count(file=data, algorithm="naive-peaks", **options)
+    assert repr(result) == "<Count: 60 steps by naive-peaks in 0:00:30, at 120 steps/min>"
+    assert json.loads(json.dumps(result.to_json()))["file"] is None
+    assert result.figure().get_suptitle() == "60 steps by naive-peaks"
+
+
+def test_an_array_is_split_at_missing_values():
+    acc_g = np.where((TIME_S[:, None] >= 10) & (TIME_S[:, None] < 20), np.nan, ACC_G)
+    with pytest.warns(UserWarning, match="dropped 500"):
+        result = count(acc_g, "naive-peaks", rate_hz=50)
+    assert (result.steps.count, result.spans_s.tolist()) == (40, [[0, 10], [20, 30]])
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    ("data", "options", "message"),
+    [
+        (None, {}, "takes a path, an array, a data frame"),
+        ({"x": [1]}, {}, "type dict"),
+        ([[1, 2, 3], [1]], {}, "x, y and z for each sample"),
+        (["a.csv", "b.csv"], {}, "count_files"),
+        (".", {}, "count_files"),
+        (ACC_G, {}, "rate"),
+        (ACC_G[:, 0], {"rate_hz": 50}, "shape|three"),
+        (Signal(ACC_G, 50), {"rate_hz": 100}, "Leave out rate_hz"),
+        (Signal(ACC_G - ACC_G.mean(axis=0), 50), {}, "without gravity"),
+        (Trace(TRACE.segments, has_gravity=False), {}, "without gravity"),
+        (Trace(()), {}, "no samples"),
+    ],
+)
+def test_wrong_data_gets_a_clear_error(data, options, message):
+    with pytest.raises(StepbenchError, match=message):
+        count(data, "naive-peaks", **options)
+
+
+def test_the_stages_are_kept_where_there_is_one_chunk(walk_file):
+    signal = Signal(ACC_G, 50)
+    assert (
+        count(signal, "fft-acc").stages.keys()
+        == get_algorithm("fft-acc").detect(signal).stages.keys()
+        != set()
+    )
+    assert count(walk_file, "fft-acc").stages == {}
 
 
 def test_a_missing_gyroscope(walk_file):

@@ -1,4 +1,4 @@
-"""What `count` derives from the steps: walking time, counts by the minute, and an algorithm's own tables."""
+"""The stages that `count` reports, joined across the chunks of a recording."""
 
 import math
 from collections.abc import Mapping
@@ -6,63 +6,27 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...algorithms import Steps
 from ...algorithms.core.counting import Chunk
-from ...algorithms.dsp.bouts import runs
 from ...datasets._support.arrays import Floats
-from ..scoring.timing import LONGEST_STEP_S
+from .spans import merged
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def walking(steps: Steps) -> tuple[float | None, float | None]:
-    """Seconds of walking, and steps a minute within them. A step with no close neighbour is in neither."""
-    if steps.times_s is not None:
-        firsts, stops = runs(np.diff(steps.times_s) <= LONGEST_STEP_S).T
-        # A bout of n steps spans n - 1 intervals, and its last step takes as long as the others.
-        counts = stops - firsts + 1
-        walking_s = float(((steps.times_s[stops] - steps.times_s[firsts]) * counts / (counts - 1)).sum())
-        count = float(counts.sum())
-    elif steps.windows is not None:
-        active = steps.windows[steps.windows[:, 2] > 0]
-        start_s, stop_s, _ = active[active[:, 0].argsort()].T
-        covered_to_s = np.maximum.accumulate(np.concatenate([[-math.inf], stop_s]))[:-1]
-        walking_s, count = float((stop_s - np.maximum(start_s, covered_to_s)).clip(min=0).sum()), steps.count
-    else:
-        return None, None
-    return walking_s, 60 * count / walking_s if walking_s else None
-
-
-def per_minute_table(steps: Steps, spans_s: Floats) -> "pd.DataFrame":
-    import pandas as pd
-
-    touched = [np.arange(start_s // 60, math.ceil(stop_s / 60 - 1e-6)) for start_s, stop_s in spans_s]
-    minutes = np.unique(np.concatenate([[], *touched])).astype(int)
-    edges_s = 60.0 * np.array([minutes, minutes + 1])
-    start_s, stop_s = spans_s.T
-    recorded = Steps.in_windows(start_s, stop_s, stop_s - start_s)
-    counts = np.diff(steps.cumulative(edges_s), axis=0)[0]
-    return pd.DataFrame(
-        {
-            "minute": minutes,
-            "start_s": edges_s[0],
-            "recorded_s": np.diff(recorded.cumulative(edges_s), axis=0)[0],
-            "steps": counts if steps.times_s is None else counts.astype(int),
-        }
-    )
-
-
-class StageTables:
-    """Joins the stages "windows" and "totals" of successive chunks, with nothing counted twice."""
+class JoinedStages:
+    """Joins "windows", "totals" and "unsure_s" of successive chunks, with nothing counted twice."""
 
     def __init__(self) -> None:
         self._windows: list[pd.DataFrame] = []
         self._totals: list[pd.DataFrame] = []
+        self._unsure_s: list[Floats] = []
         self._segment = -1
         self._totals_are_whole = True
 
     def add(self, chunk: Chunk, stages: Mapping[str, Any]) -> None:
+        if (unsure_s := stages.get("unsure_s")) is not None:
+            self._add_unsure(chunk, np.asarray(unsure_s, dtype=np.float64))
         self._segment += math.isinf(chunk.keep_from_s)
         windows, totals = stages.get("windows"), stages.get("totals")
         own = None
@@ -82,6 +46,15 @@ class StageTables:
             self._totals.append(own.assign(duration_s=own["stop_s"] - own["start_s"])[totals.columns])
         else:
             self._totals_are_whole = False
+
+    def _add_unsure(self, chunk: Chunk, spans_s: Floats) -> None:
+        if spans_s.size and not (spans_s.shape[1:] == (2,) and (np.diff(spans_s) >= 0).all()):
+            raise ValueError('the stage "unsure_s" needs a start and a later stop in each row')
+        own_s = max(chunk.keep_from_s, 0), min(chunk.keep_to_s, chunk.segment.duration_s)
+        self._unsure_s.append(chunk.segment.start_s + spans_s.clip(*own_s))
+
+    def unsure_spans_s(self) -> Floats | None:
+        return merged(self._unsure_s) if self._unsure_s else None
 
     def windows(self) -> "pd.DataFrame | None":
         return _joined(self._windows) if self._windows else None

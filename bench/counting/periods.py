@@ -1,0 +1,135 @@
+"""A count by the minute, the hour and the day."""
+
+import math
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from ...datasets._support.arrays import Floats, Ints
+from ...datasets.reader import WallClock
+from .spans import merged, seconds_between
+from .walking import bouts
+from .wear import MIN_NON_WEAR_S
+
+if TYPE_CHECKING:
+    from .result import Count
+
+MIN_WORN_H = 10.0
+"""For a valid day, as in Tudor-Locke et al. (2012), J Phys Act Health 9(8): 1125-1129."""
+MIN_RECORDED_H = 22.0
+"""Ten hours from midnight, most of them asleep, would otherwise pass for a quiet day."""
+MIN_WORN_H_IN_AN_HOUR = 0.5
+SUM_COLUMNS: dict[str, Any] = {
+    "steps": "Int64",
+    **dict.fromkeys(["walking_min", "unsure_min", "recorded_h", "worn_h"], float),
+    **dict.fromkeys(["peak_1_cadence", "peak_30_cadence"], float),
+    "valid": bool,
+    "note": object,
+}
+# A longer gap is more likely a clock that was set late, and would give years of empty rows.
+_LONGEST_GAP_S = 31 * 86400
+_PEAK_MINUTES = 30
+_FROM_MIDNIGHT = WallClock(np.zeros(1), np.zeros(1))
+_NO_DATE: Any = pd.NaT
+_ROUNDING_S = 0.002
+
+
+def per_minute(count: "Count") -> pd.DataFrame:
+    minutes = _minutes_touched(count.spans_s)
+    table = _rows_from(60.0 * minutes, count).drop(columns="walking_s")
+    table.insert(0, "minute", minutes)
+    if count.inferred.duration_s < MIN_NON_WEAR_S:
+        del table["worn_s"]
+    if count.unsure_spans_s is None:
+        del table["unsure_s"]
+    return table.assign(clock=count.clock.local_times(60.0 * minutes)) if count.clock else table
+
+
+def per_hour(count: "Count") -> pd.DataFrame:
+    table = _summed(clock_minutes(count), "h", MIN_WORN_H_IN_AN_HOUR, min_recorded_h=0)
+    table = table.rename(columns={"number": "hour", "start": "clock"})
+    return table if count.clock else table.assign(clock=_NO_DATE)
+
+
+def per_day(count: "Count") -> pd.DataFrame:
+    table = _summed(clock_minutes(count), "D", MIN_WORN_H, MIN_RECORDED_H)
+    table = table.rename(columns={"number": "day", "start": "date"})
+    return table if count.clock else table.assign(date=_NO_DATE)
+
+
+def clock_minutes(count: "Count") -> pd.DataFrame:
+    """The recorded minutes of the clock, and an empty one in each hour of a gap."""
+    clock = count.clock or _FROM_MIDNIGHT
+    parts = []
+    for (from_s, to_s), local_s in zip(pairwise([*clock.starts_s, math.inf]), clock.local_s, strict=True):
+        first_edge_s = from_s - local_s % 60
+        spans_s = merged([count.spans_s.clip(from_s, to_s)])
+        parts.append((first_edge_s + 60 * _minutes_touched(spans_s - first_edge_s)).clip(min=from_s))
+    start_s = np.concatenate(parts)
+    in_gaps_s = [np.arange(a, b, 3600)[1:] for a, b in pairwise(start_s) if 3600 < b - a <= _LONGEST_GAP_S]
+    table = pd.concat(
+        [_rows_from(start_s, count), pd.DataFrame({"start_s": np.concatenate([[], *in_gaps_s])})]
+    )
+    local = pd.DatetimeIndex(clock.local_times(table["start_s"].to_numpy() + _ROUNDING_S))
+    return table.assign(clock=local.floor("min")).reset_index(drop=True)
+
+
+def _rows_from(start_s: Floats, count: "Count") -> pd.DataFrame:
+    # A row reaches to the next one, so that no step is lost at the edge of a gap.
+    edges_s = np.append(start_s, math.inf)
+    edges_s[0] = -math.inf
+    steps = np.diff(count.steps.cumulative(edges_s))
+    recorded_s = seconds_between(edges_s, merged([count.spans_s]))
+    unsure_s = count.unsure_spans_s
+    return pd.DataFrame(
+        {
+            "start_s": start_s,
+            "recorded_s": recorded_s,
+            "steps": steps if count.steps.times_s is None else steps.astype(int),
+            "walking_s": seconds_between(edges_s, bouts(count.steps)[0]),
+            "worn_s": (recorded_s - seconds_between(edges_s, count.non_wear_spans_s)).round(6).clip(min=0),
+            "unsure_s": math.nan if unsure_s is None else seconds_between(edges_s, unsure_s),
+        }
+    )
+
+
+def _minutes_touched(spans_s: Floats) -> Ints:
+    touched = [np.arange(start_s // 60, math.ceil(stop_s / 60 - 1e-6)) for start_s, stop_s in spans_s]
+    return np.unique(np.concatenate([[], *touched])).astype(int)
+
+
+def _summed(
+    minutes: pd.DataFrame, unit: Literal["h", "D"], min_worn_h: float, min_recorded_h: float
+) -> pd.DataFrame:
+    """What was not recorded is missing, never 0."""
+    periods = minutes["clock"].dt.floor(unit)
+    groups = minutes.groupby(periods)
+    sums = groups[["steps", "walking_s", "unsure_s", "recorded_s", "worn_s"]].sum(min_count=1)
+    recorded_h, worn_h = ((sums[name].fillna(0) / 3600).round(3) for name in ("recorded_s", "worn_s"))
+    highest = minutes["steps"].where(groups["steps"].rank("first", ascending=False) <= _PEAK_MINUTES)
+    faults = {
+        "no data": sums["recorded_s"].isna(),
+        f"worn under {min_worn_h:g} h": worn_h < min_worn_h,
+        f"recorded under {min_recorded_h:g} h": recorded_h < min_recorded_h,
+    }
+    note = np.select(list(faults.values()), list(faults), "")
+    starts = pd.DatetimeIndex(sums.index)
+    return pd.DataFrame(
+        {
+            "number": ((starts - starts.min()) // pd.Timedelta(1, unit)).astype(int) + 1,
+            "start": starts,
+            "steps": sums["steps"].round().astype("Int64"),
+            "walking_min": (sums["walking_s"] / 60).round(2),
+            "unsure_min": (sums["unsure_s"] / 60).round(2),
+            "recorded_h": recorded_h,
+            "worn_h": worn_h,
+            "peak_1_cadence": groups["steps"].max().astype(float).round(1),
+            "peak_30_cadence": (highest.groupby(periods).sum(min_count=_PEAK_MINUTES) / _PEAK_MINUTES).round(
+                1
+            ),
+            "valid": note == "",
+            "note": note,
+        }
+    ).reset_index(drop=True)

@@ -1,0 +1,157 @@
+"""Many files at once, and the files that `count` writes."""
+
+import json
+import os
+import re
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from stepbench.algorithms import Algorithm, Steps
+from stepbench.bench import count_files
+from stepbench.bench.counting.finding import find_files
+from stepbench.bench.counting.outputs import write_outputs
+from stepbench.datasets import StepbenchError
+
+from signal_files import G, stamps, table, walk, write
+
+PEAKS = "--algorithm=naive-peaks"
+FRAGILE = """
+import os
+from stepbench.algorithms import Algorithm, Steps
+class Fragile(Algorithm):
+    def detect(self, signal):
+        if signal.duration_s == 20:
+            os._exit(9)
+        return Steps.at(signal.time_s[::50])
+"""
+
+
+def walk_file(folder, name, duration_s=10):
+    time_s, acc_g = walk(duration_s)
+    return write(folder, table("time,x,y,z", stamps(time_s), acc_g), name)
+
+
+@pytest.fixture
+def study(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, duration_s in {"a.csv": 10, "b.csv": 20, "site/d.csv": 30}.items():
+        walk_file(tmp_path / "study", name, duration_s)
+    write(tmp_path, "Dear colleague,\nhere is the data.\n", "study/c.txt")
+    return Path("study")
+
+
+def test_bad_files_get_rows_and_the_rest_go_on(cli, study, tmp_path):
+    outputs = "--out=study/all.csv", "--per-day=study/days.csv", "--per-hour=hours.csv"
+    plug_in = write(tmp_path, FRAGILE, "fragile.py")
+    status, out, err = cli("count", study, "gone.csv", "--algorithm", plug_in, "--jobs=1", *outputs)
+    assert status == 1
+    assert "Counted 2 of 5 files" in err
+    assert re.search(r"d\.csv +30 ", out)
+    files, days, hours = map(pd.read_csv, ("study/all.csv", "study/days.csv", "hours.csv"))
+    for rows, reasons in ((files, files.error), (days, days.note), (hours, hours.note)):
+        assert [Path(file).name for file in rows.file] == ["a.csv", "b.csv", "c.txt", "d.csv", "gone.csv"]
+        assert list(rows.steps.fillna(-1)) == [10, -1, -1, 30, -1]
+        assert "ended its process" in reasons[1]
+        assert "Cannot read" in reasons[2]
+    assert list(days.date.dropna()) == ["2024-01-02"] * 2
+    assert len(find_files(study)) == 4
+
+
+def test_two_workers_count_as_single_runs_do(cli, study):
+    files = [study / "b.csv", study / "a.csv"]
+    status, out, _ = cli("count", *files, files[0].resolve(), PEAKS, "--jobs=2", "--json")
+    singles = [json.loads(cli("count", file, PEAKS, "--json")[1]) for file in files]
+    assert status == 0
+    for key in ("file", "steps", "cadence_per_min", "start"):
+        assert [row[key] for row in json.loads(out)] == [single[key] for single in singles]
+
+
+def test_a_class_from_a_notebook_with_only_a_total(study):
+    class Seconds(Algorithm):
+        def detect(self, signal):
+            return Steps.total(signal.duration_s)
+
+    counts = count_files(study / "site", Seconds, rate_hz=25)
+    assert repr(counts) == "<Counts: 1 files, 0 not counted>"
+    assert list(counts.table.steps) == [60]
+    assert "25" in counts.table.warnings[0]
+    assert list(counts.per_day().note) == ["the algorithm gives only a total"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+def test_odd_file_names_reach_the_table(cli, study):
+    names = "=1+1.csv", os.fsdecode(b"caf\xe9.csv")
+    assert (
+        cli("count", *(walk_file(Path(), name) for name in names), PEAKS, "--jobs=1", "--out=o.csv")[0] == 0
+    )
+    assert list(pd.read_csv("o.csv").file) == ["'=1+1.csv", "caf\\xe9.csv"]
+
+
+def test_what_a_folder_holds(study):
+    time_s, acc_g = walk()
+    phone = table("time,seconds_elapsed,z,y,x", 1.7e18 + time_s * 1e9, time_s, G * acc_g)
+    for name in ("Accelerometer.csv", "TotalAcceleration.csv", "Gravity.csv", "Metadata.csv"):
+        write(study, phone, f"phone/{name}")
+    for name in ("._a.csv", "plot.png"):
+        write(study, "x", name)
+    with pytest.warns(UserWarning, match=r"left out .* 1 \.png"):
+        assert [path.name for path in find_files(study)] == ["a.csv", "b.csv", "c.txt", "phone", "d.csv"]
+    (study / "empty").mkdir()
+    with pytest.raises(StepbenchError, match="Found no signal files"):
+        find_files(study / "empty")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--per-day study/a.csv study/b.csv study/site/d.csv", "not a table that count wrote"),
+        ("study --out study/a.csv", "not a table that count wrote"),
+        ("study/a.csv --step-times study/site/../a.csv", "an input"),
+        ("study/a.csv --step-times link.csv", "an input"),
+        ("study/a.csv --algorithm own.py:x=1 --step-times own.py", "an input"),
+        ("study --out t.csv --per-day t.csv", "another output"),
+        ("study --out study/a.csv/t.csv", "Cannot write"),
+        ("study --plot p.png", "is for one file"),
+        ("study --units stones", "--units"),
+        ("study --jobs 0", "--jobs"),
+        ("study/a.csv --algorithm naive-peaks --per-day t.csv --windows w.csv", "no table of windows"),
+    ],
+)
+def test_a_refused_command_changes_no_file(cli, study, tmp_path, arguments, message):
+    os.link(study / "a.csv", "link.csv")
+    write(tmp_path, FRAGILE, "own.py")
+    before = {path: path.read_bytes() for path in tmp_path.rglob("*.*") if path.is_file()}
+    status, _, err = cli("count", *arguments.split())
+    assert status == 2
+    assert message in err
+    assert {path: path.read_bytes() for path in tmp_path.rglob("*.*") if path.is_file()} == before
+
+
+def test_a_second_run_replaces_its_own_tables(cli, study):
+    for name, steps in (("a.csv", 20), ("b.csv", 40)):
+        assert cli("count", study / name, PEAKS, "--per-day=d.csv", "--per-hour=h.csv", "--out=o.csv")[0] == 0
+        assert [pd.read_csv(f"{table}.csv").steps[0] for table in "dho"] == [steps] * 3
+
+
+def test_an_interrupted_write_leaves_the_old_files(tmp_path):
+    def interrupted(path):
+        path.write_text("half")
+        raise KeyboardInterrupt
+
+    first, second = (write(tmp_path, "old", name) for name in "ab")
+    with pytest.raises(KeyboardInterrupt):
+        write_outputs({first: lambda path: path.write_text("new"), second: interrupted})
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old", "old"]
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_the_manual_s_example_runs(study, tmp_path):
+    write(tmp_path, table("time,x,y,z", *walk()), "walk.csv")
+    page = (Path(__file__).parents[2] / "docs/counting.md").read_text(encoding="utf-8")
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names := {})
+    assert names["result"].steps.count == pytest.approx(20, abs=2)
+    assert len(names["study"].table) == 4
+    assert all(f"`{column}`" in page for column in [*names["study"].table, *names["study"].per_day()])
