@@ -1,11 +1,14 @@
 """The exports of devices and phone apps."""
 
+import re
+
 import numpy as np
 import pytest
 
 from stepbench.datasets import StepbenchError
-from stepbench.datasets.reader import SignalFile
+from stepbench.datasets.reader import SignalFile, devices
 
+from needs import PROJECT
 from signal_files import G, assert_is, read, stamps, table, walk, warned, write
 
 TIME_S, ACC_G = walk()
@@ -159,3 +162,13 @@ def test_a_ring_row_with_unequal_axes_is_dropped(tmp_path):
     reading = read(tmp_path, "\n".join(lines))
     assert [segment.duration_s for segment in reading.trace.segments] == [4, 5]
     assert warned(reading, "line 6: its axes hold 25, 25, 24 samples")
+
+
+def test_the_manuals_recipe_adds_a_format(tmp_path, monkeypatch):
+    page = (PROJECT / "docs/files.md").read_text("utf-8")
+    write(tmp_path, re.findall(r"```python\n(.*?)```", page, re.DOTALL)[-1], "acme.py")
+    monkeypatch.setattr(devices, "__path__", [*devices.__path__, str(tmp_path)])
+    monkeypatch.setattr(devices, "modules", devices.modules.__wrapped__)
+    reading = read(tmp_path, "Acme Band 2\n" + table("x,y,z", (ACC_G * 2048).round()))
+    assert_is(reading, ACC_G, rate_hz=25, tolerance_g=3e-4)
+    assert not reading.inferred.warnings
