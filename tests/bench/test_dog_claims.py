@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from claim_cases import CLAIMS, REAL, among, claim_that_says, judged, made_up, sine
 
 from stepbench.algorithms import count_steps, get_algorithm
 from stepbench.bench.execution.plan import Case
@@ -14,6 +13,7 @@ from stepbench.bench.papers.evidence import Evidence
 from stepbench.bench.papers.verdicts import COMPARISON, DOES_NOT_HOLD, HOLDS, judge
 from stepbench.datasets import Signal, Trace
 
+from claim_cases import CLAIMS, REAL, among, claim_that_says, judged, made_up, sine
 from toy_data import results_of
 
 IDLE = [{"true_steps": 0}]
