@@ -34,6 +34,9 @@ plugins:
             show_source: false
             separate_signature: true
             members_order: source
+            merge_init_into_class: true
+            show_overloads: false
+            extensions: [docs/algorithm_fields.py]
 
 nav:
   - Start: index.md
