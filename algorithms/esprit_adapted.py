@@ -9,7 +9,32 @@ from .dsp.subspace import esprit_frequencies_hz
 
 
 class EspritAdapted(HarmonicCounter):
-    """ESPRIT's two strongest sines, read as step or stride by their harmonics, behind a gait gate."""
+    """ESPRIT's two strongest sines, read as step or stride by their harmonics, behind a gait gate.
+
+    It also has the parameters of `HarmonicCounter`, which the three adapted forms share.
+
+    Parameters
+    ----------
+    block_s
+        The length of the blocks whose correlation matrix is decomposed.
+    sines
+        The number of sines that ESPRIT looks for.
+    windows_per_estimate
+        This many neighbouring windows share one estimate, which saves time.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from stepbench.algorithms import Signal, get_algorithm
+    >>> wave = np.sin(2 * np.pi * 1.8 * np.arange(1000) / 50)  # 20 s at 1.8 Hz
+    >>> signal = Signal(np.outer(1 + 0.3 * wave, [0, 0, 1]), rate_hz=50)
+    >>> round(get_algorithm("esprit-adapted").detect(signal).count)
+    36
+
+    References
+    ----------
+    The ESPRIT paper, section IV.
+    """
 
     source = "stepbench, after the ESPRIT paper, section IV"
 

@@ -1,7 +1,8 @@
 """Telling the step from the stride by the pattern of a spectrum's harmonics.
 
-Gait repeats once a stride, so its spectrum has lines at multiples of the stride frequency and nothing
-between them. The body bounces once a step, so the second line leads in the vertical acceleration.
+Gait repeats once a stride wherever the sensor is, so its spectrum has lines at multiples of the stride
+frequency and nothing between them. Which line is strongest depends on the position: the first on a
+swinging arm, the second on the trunk, and any of the first five on a leg.
 """
 
 from dataclasses import dataclass
@@ -15,12 +16,13 @@ from .fft_peak import amplitude_spectra, peak_frequency_hz
 Comb: TypeAlias = dict[float, float]
 """Weights by multiple of the stride frequency."""
 
-AXES_COMB: Comb = {1: 3.0, 1.5: -2.0, 2: 2.5, 3: 0.5, 4: 0.5}
-VERTICAL_COMB: Comb = {1: 0.5, 1.5: -1.5, 2: 4.5}
-GYRO_COMB: Comb = {1: 4.0, 1.5: -1.0, 2: 1.0, 3: 1.0}
+# A line counts for a stride frequency, and motion halfway between two lines counts against it.
+STRIDE_COMB: Comb = {0.5: -0.5, 1: 1, 1.5: -1, 2: 1, 2.5: -0.5, 3: 1, 3.5: -0.5, 4: 0.5, 5: 0.5, 6: 0.5}
+# The body rises and falls once a step. This tells the step of a symmetric gait from a stride.
+BOUNCE_COMB: Comb = {2: 1}
 
 # Below this lie changes of posture, not gait.
-_DRIFT_HZ = 0.35
+_DRIFT_HZ = 0.25
 _TINY = 1e-12
 
 
@@ -46,17 +48,25 @@ class Spectra:
 
     def at(self, frequency_hz: Floats) -> Floats:
         """Each window's amplitude at its own frequency."""
-        return read_off(self.bins_hz, self.amplitudes, frequency_hz[:, None])[:, 0]
+        return np.asarray(np.einsum("wb,wb->w", self.amplitudes, self._interpolation(frequency_hz)))
 
     def comb_scores(self, comb: Comb, cadences_hz: Floats) -> Floats:
-        """How well each of these cadences explains each spectrum, whatever its scale."""
+        """How well each of these cadences explains each spectrum, whatever its scale.
+
+        The square root lets a weak line count, so that the spacing of the lines decides, not the strongest.
+        """
         teeth = sum(
-            weight
-            * np.maximum(0, 1 - np.abs(self.bins_hz[:, None] - multiple * cadences_hz / 2) / self.bins_hz[1])
-            for multiple, weight in comb.items()
+            weight * self._interpolation(multiple * cadences_hz / 2) for multiple, weight in comb.items()
         )
-        scores: Floats = self.amplitudes @ np.asarray(teeth, dtype=self.amplitudes.dtype)
-        return np.asarray(scores / (self.amplitudes.max(axis=1, keepdims=True) + _TINY))
+        heights = np.sqrt(self.amplitudes / (self.amplitudes.max(axis=1, keepdims=True) + _TINY))
+        return np.asarray(heights @ np.transpose(teeth))
+
+    def share_above(self, frequency_hz: Floats) -> Floats:
+        """The share of each window's power that lies above its own frequency."""
+        power = self.amplitudes**2
+        return np.asarray(
+            power.sum(axis=1, where=self.bins_hz > frequency_hz[:, None]) / (power.sum(axis=1) + _TINY)
+        )
 
     def regularity(self, lag_s: Floats) -> Floats:
         """Each window's autocorrelation at its own lag: near 1 if the motion repeats after that time."""
@@ -68,21 +78,18 @@ class Spectra:
         turn = 2 * np.pi * share
         return np.asarray(correlation / ((1 - share) * (2 + np.cos(turn)) / 3 + np.sin(turn) / (2 * np.pi)))
 
-
-def read_off(grid: Floats, rows: Floats, at: Floats) -> Floats:
-    """Interpolate each row, given on the even `grid`, at that row of `at`. The end values hold beyond."""
-    position = np.clip((at - grid[0]) / (grid[1] - grid[0]), 0, len(grid) - 1)
-    below = np.minimum(position.astype(np.intp), len(grid) - 2)
-    low, high = (np.take_along_axis(rows, index, axis=1) for index in (below, below + 1))
-    return np.asarray(low + (position - below) * (high - low))
+    def _interpolation(self, frequencies_hz: Floats) -> Floats:
+        """A row for each frequency: the weights of the bins that give the spectrum's height there."""
+        distances = np.abs(self.bins_hz - frequencies_hz[:, None]) / self.bins_hz[1]
+        return np.asarray(np.maximum(0, 1 - distances), dtype=self.amplitudes.dtype)
 
 
-def best_cadence_hz(rhythms_hz: Floats, cadences_hz: Floats, scores: Floats) -> Floats:
-    """Try each rhythm as harmonic 1 to 4 of the stride, and keep the cadence that scores best.
+def cadence_of_rhythms(rhythms_hz: Floats, rough_cadence_hz: Floats) -> Floats:
+    """Read each rhythm as the nearest harmonic of the rough stride, and keep the cadence that agrees best.
 
-    `rhythms_hz` has one or more columns. The result is 0 where no candidate lies within `cadences_hz`.
+    `rhythms_hz` has a row for each window, and one or more columns.
     """
-    candidates_hz = np.hstack([2 * rhythms_hz / harmonic for harmonic in (1, 2, 3, 4)])
-    possible = (candidates_hz >= cadences_hz[0]) & (candidates_hz <= cadences_hz[-1])
-    best = np.where(possible, read_off(cadences_hz, scores, candidates_hz), -np.inf).argmax(axis=1)
-    return np.asarray((candidates_hz * possible)[np.arange(len(best)), best])
+    rough_hz = rough_cadence_hz[:, None]
+    harmonics = np.maximum(1, np.rint(2 * rhythms_hz / rough_hz))
+    cadences_hz = 2 * rhythms_hz / harmonics
+    return np.asarray(cadences_hz[np.arange(len(cadences_hz)), np.abs(cadences_hz - rough_hz).argmin(axis=1)])

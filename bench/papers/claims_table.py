@@ -14,7 +14,7 @@ from .verdicts import COMPARISON
 
 READING_MARK = "‡"
 _HEADER = ("Claim and test", "Data", "Our value", "95% interval", "Verdict")
-_LATEX_WIDTHS = (0.37, 0.2, 0.12, 0.18, 0.13)
+_LATEX_WIDTHS = (0.32, 0.2, 0.12, 0.18, 0.18)
 _TEXT_WIDTH = 110
 _NOTES = (
     "A claim holds if the whole 95% interval over subjects passes its test. It does not hold if the whole "
@@ -24,8 +24,9 @@ _NOTES = (
     f'"{COMPARISON.capitalize()}" gives our value where a verdict would be unfair. The row says why.',
     "The verdicts are about our implementations and other data, because the authors' recordings are not "
     "public. Where a source gives no number, the limit is ours.",
-    "RMSE is in steps, with each walk scaled to 50 steps. Points are percentage points. Clemson has no "
-    "speeds, so 88 and 95 steps/min stand for 3 and 3.5 km/h.",
+    "RMSE is in steps, with each walk scaled to 50 steps. Points are percentage points. Where a dataset "
+    "has no speeds, 88 and 95 steps/min stand for 3 and 3.5 km/h. A claim about faster walking covers the "
+    "source's range: up to 5 km/h, or 120 steps/min.",
     f"{TUNED_MARK} Values that the source leaves open were chosen on this dataset.",
     f"{READING_MARK} The verdict depends on how the source is read. The next row gives the other reading.",
 )

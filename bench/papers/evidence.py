@@ -48,13 +48,18 @@ class Sample:
 class Evidence:
     """One sample's results, with the recordings behind them.
 
-    A mean comes as a frame of draws: row 0 is its value, and the other rows are its values over the subject
-    bootstrap. Means over the same subjects share their draws, so a difference of two is paired.
+    A mean comes as a frame of draws: row 0 is its value, and the other rows show how it would vary with
+    other subjects. To subtract two means, take both from `paired()`.
     """
 
     sample: Sample
     results: pd.DataFrame
     cases: dict[str, Case]
+    is_paired: bool = False
+
+    def paired(self) -> "Evidence":
+        """Its draws are on a linear scale, and means over the same subjects share them."""
+        return replace(self, is_paired=True)
 
     def where(self, query: str) -> "Evidence":
         return replace(self, results=self.results.query(query, engine="python"))
@@ -73,7 +78,8 @@ class Evidence:
         estimate = self.matrix.mean(
             columns, per=np.asarray(per, dtype=float).reshape(-1, 1), by_dataset=False
         )
-        return pd.DataFrame(np.vstack([estimate.value, estimate.draws]))
+        draws = estimate.draws if self.is_paired else estimate.level_draws
+        return pd.DataFrame(np.vstack([estimate.value, draws]))
 
     def by_algorithm(self, values: Floats, per: ArrayLike = 1.0) -> pd.DataFrame:
         return self.mean(values, per).set_axis(self.matrix.algorithms, axis="columns")

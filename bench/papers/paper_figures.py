@@ -20,6 +20,7 @@ from .dog import pipeline_claims as collar_pipeline_claims
 from .dog import samples as collar_evidence
 from .esprit import claims as esprit_claims
 from .esprit import figures as esprit_figures
+from .esprit import samples as esprit_samples
 from .evidence import Evidence, Sample, gather
 from .ring import claims as ring_claims
 from .ring import figures as ring_figures
@@ -37,7 +38,7 @@ class _Paper:
 
 _PAPERS = {
     "esprit": _Paper(
-        esprit_claims.SAMPLES, esprit_claims.ALGORITHMS, esprit_figures.draw_all, esprit_claims.CLAIMS
+        esprit_samples.SAMPLES, esprit_samples.ALGORITHMS, esprit_figures.draw_all, esprit_claims.CLAIMS
     ),
     "ring": _Paper(ring_claims.SAMPLES, ring_claims.ALGORITHMS, ring_figures.draw_all, ring_claims.CLAIMS),
     "dog": _Paper(

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from claim_cases import REAL, among, claim_that_says, judged, made_up, sine, verdict_on
 
+from stepbench.bench.execution.plan import Case
 from stepbench.bench.papers.claims_table import claims_tables
-from stepbench.bench.papers.esprit import claims as esprit_claims
+from stepbench.bench.papers.esprit.samples import ARM_SWING, DOUBLED, PUBLISHED
 from stepbench.bench.papers.evidence import Evidence, Sample
 from stepbench.bench.papers.ring import claims as ring_claims
 from stepbench.bench.papers.verdicts import (
@@ -25,11 +25,11 @@ from stepbench.bench.papers.verdicts import (
 )
 from stepbench.datasets import Signal
 
+from claim_cases import CLAIMS, REAL, among, claim_that_says, judged, made_up, sine, verdict_on
 from toy_data import results_of
 
 HOLDS, FAILS, OPEN, UNTESTED = "holds", "does not hold", "inconclusive", "cannot be tested here"
 NAN = math.nan
-*_, BY_FORMULA = esprit_claims.ALGORITHMS
 *_, NO_FALLBACK, NO_PROMINENCE = ring_claims.ALGORITHMS
 
 
@@ -58,7 +58,7 @@ def test_the_interval_decides_and_the_figure_only_without_one(limits, figure, lo
 
 SLOW, FAST = {"speed_kmh": 2.0}, {"speed_kmh": 5.0}
 LIMBS = [{"position": "ankle"}, {"position": "wrist"}]
-PAPER = dict.fromkeys(esprit_claims.PUBLISHED, 55)
+PAPER = dict.fromkeys(PUBLISHED, 55)
 IDLE = [{"true_steps": 0}]
 
 
@@ -67,24 +67,29 @@ IDLE = [{"true_steps": 0}]
     ("words", "kinds", "others", "algorithm", "holding", "failing"),
     [
         ("most accurate", [SLOW, FAST], PAPER, "esprit", [99, 51], [50, 60]),
-        ("most accurate", [{"cadence_per_min": c} for c in (90, 100)], PAPER, "esprit", [99, 51], [50, 60]),
-        ("one step a cycle", [SLOW, FAST], PAPER, BY_FORMULA, [99, 51], [50, 60]),
+        (
+            "most accurate",
+            [{"cadence_per_min": c} for c in (90, 100, 130)],
+            PAPER,
+            "esprit",
+            [99, 51, 99],
+            [50, 60, 50],
+        ),
+        ("times the duration", [FAST], {}, "esprit", 54, 56),
+        ("suit running", [FAST], {}, "esprit", 46, 44),
+        ("most accurate", [FAST], PAPER | {"fft-gyro": "skipped"}, "esprit", 51, 60),
+        ("alike at every speed", [{"pace": "slow"}, {"pace": "fast"}], {}, "esprit", [70, 75], [47, 53]),
         ("ahead in slow", [SLOW, FAST], PAPER, "esprit", [51, 99], [60, 50]),
         ("alike at every speed", [SLOW, FAST], {}, "esprit", [70, 75], [47, 53]),
         ("worst method", [FAST], PAPER | {"esprit": 70}, "peak-threshold", 25, 40),
         ("suits the wrist", [FAST], PAPER | {"esprit": 70}, "peak-threshold", 40, 49),
-        ("at the ankle", LIMBS, {}, "peak-threshold", [49, 40], [40, 49]),
+        ("at the ankle", LIMBS, {}, "peak-threshold", [25, 40], [49, 40]),
         ("generally do worse", [SLOW, FAST], PAPER | {"fft-acc": [60, 50]}, "esprit", [60, 50], [50, 60]),
         ("settle", [SLOW, FAST], PAPER | {"fft-acc": 100}, "esprit", [99, 52], [50, 60]),
-        ("wrist's acceleration", [FAST], {}, "fft-acc", 52, 100),
+        ("wrist's acceleration", [FAST], {}, ARM_SWING.label("fft-acc"), 52, 100),
         ("wrist's angular", [FAST], {}, "fft-gyro", 48, 25),
-        ("locomotion is 4.0%", [FAST], {}, "ring", 48, 47),
-        ("commute is 5.0%", among("commute"), {}, "ring", [52, 99], [53, 50]),
-        ("in typing", among("typing", 0), {}, "ring", [0, 9], [1, 0]),
-        ("in eating", among("eating-soup", 0), {}, "ring", [0, 9], [1, 0]),
         ("spectral prominence", IDLE, {NO_PROMINENCE: 5}, "ring", 4, 5),
         ("fallback recovers", [FAST], {NO_FALLBACK: 45}, "ring", 49, 60),
-        ("device's own counter", [FAST], {"vendor": 45}, "ring", 49, 60),
     ],
 )
 def test_a_claim_comes_out_either_way(words, kinds, others, algorithm, holding, failing):
@@ -98,11 +103,40 @@ def test_a_claim_comes_out_either_way(words, kinds, others, algorithm, holding, 
         ("the arm swings at", sine(1.4), sine(1.0)),
         ("A quartic", sine(0.95, true_hz=1.9), sine(0.94, true_hz=1.8)),
         ("rejects most motion", sine(2, 0.01, true_hz=0), sine(2, true_hz=0)),
-        ("No single axis", sine(1, 1.2, true_hz=2, axes=(1, 0, 0)), sine(2)),
     ],
 )
 def test_a_claim_on_signals_comes_out_either_way(words, holding, failing):
     assert [verdict_on(words, holding), verdict_on(words, failing)] == [HOLDS, FAILS]
+
+
+@pytest.mark.parametrize(
+    ("words", "kinds", "counts", "value"),
+    [
+        ("is 4.0%", [FAST], 47, 6),
+        ("commute is 5.0%", among("commute"), [52, 99], 4),
+        ("author's typing", among("typing", 0), [1, 9], 60),
+        ("author's eating", among("eating-soup", 0), [0, 9], 0),
+    ],
+)
+def test_the_ring_authors_measurements_are_compared_and_not_judged(words, kinds, counts, value):
+    row = judged(words, made_up(kinds, {"ring": counts})).iloc[0]
+    assert (row["figure"], row["verdict"]) == (pytest.approx(value), "comparison only")
+
+
+def test_an_axis_that_swings_once_a_stride_is_behind_the_magnitude():
+    walk = sine(1, 1.2, true_hz=2, axes=(1, 0, 0))
+    results = results_of([{"true_steps": 40}], ring=[40])
+    row = judged("no single axis", results, cases={"r0": Case(None, walk, walk.trace)})
+    assert row["figure"].item() == pytest.approx(50, abs=3)
+
+
+def test_a_claim_that_fails_only_when_doubled_says_so():
+    (claim,) = [claim for claim in CLAIMS if "most accurate" in claim.text]
+    doubled = {DOUBLED.label(method): 102 for method in ("esprit", "fft-acc")}
+    evidence = Evidence(REAL, made_up([FAST], PAPER | {"esprit": 51} | doubled), {})
+    row = judge({"A source": [replace(claim, samples=(REAL,))]}, {REAL: evidence}).iloc[0]
+    assert list(row[["verdict", "other_verdict", "depends_on_reading"]]) == [HOLDS, FAILS, True]
+    assert list(row[["figure", "other_figure"]]) == pytest.approx([1 - 5, 52 - 5])
 
 
 def test_a_counter_that_reads_one_axis_would_fail_the_claim_on_orientation(monkeypatch):
@@ -114,21 +148,21 @@ def test_a_counter_that_reads_one_axis_would_fail_the_claim_on_orientation(monke
 def test_a_difference_is_paired_by_subject():
     errors = np.array([1, 5, 10, 20, 30, 40])
     results = made_up([FAST], {"ring": 50 + errors, "vendor": 51 + errors})
-    row = judged("device's own counter", results).iloc[0]
+    row = judged("ring's own counter", results).iloc[0]
     assert [row["low"], row["figure"], row["high"]] == pytest.approx([-2, -2, -2])
 
 
 def test_subjects_who_disagree_leave_a_claim_open():
-    claims = judged("locomotion is 4.0%", made_up([FAST], {"ring": [50, 50, 50, 50, 55, 56]}))
+    claims = judged("times the duration", made_up([FAST], {"esprit": [51, 51, 52, 52, 60, 62]}))
     assert claims["verdict"].item() == OPEN
 
 
 def test_the_table_states_the_rule_the_data_the_tuning_and_a_lack_of_subjects():
-    results = results_of([{"true_steps": 50, "tuned_here": True}] * 3, ring=[49, 51, 47])
-    (simulated,) = claims_tables(judged("locomotion is 4.0%", results, Sample("sim-ring")))[0].rows
-    assert simulated[0].endswith("Test: its MAPE is at most 4%.")
+    results = results_of([{"true_steps": 50, "tuned_here": True} | FAST] * 3, esprit=[49, 51, 47])
+    (simulated,) = claims_tables(judged("times the duration", results, Sample("sim-ring")))[0].rows
+    assert simulated[0].endswith("Test: its MAPE is at most 10%.")
     assert simulated[1:] == ["SIMULATED: sim-ring †", "3.3%", "too few subjects for an interval", HOLDS]
-    (held_out,) = claims_tables(judged("locomotion is 4.0%", results, replace(REAL, held_out=True)))[0].rows
+    (held_out,) = claims_tables(judged("times the duration", results, replace(REAL, held_out=True)))[0].rows
     assert held_out[1] == "real: clemson"
 
 
@@ -165,7 +199,9 @@ def test_a_comparison_has_a_value_and_a_reason_but_no_verdict(claim):
 
 
 def test_without_data_there_is_no_figure_and_a_reason():
-    claims = judge({"A source": [claim_that_says("in typing"), Untestable("It flies.", "no wings")]}, {})
+    claims = judge(
+        {"A source": [claim_that_says("author's typing"), Untestable("It flies.", "no wings")]}, {}
+    )
     assert list(claims["verdict"]) == [UNTESTED, UNTESTED]
     assert list(claims["remark"]) == ["not fetched", "no wings"]
     assert claims["figure"].isna().all()

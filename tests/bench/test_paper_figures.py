@@ -24,7 +24,9 @@ def out(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def made(out):
-    with pytest.warns(UserWarning, match="stepbench fetch bangle clemson dog-collar oxford wang wisdm"):
+    with pytest.warns(
+        UserWarning, match="stepbench fetch bangle clemson dog-collar dsads oxford selfback wang wisdm"
+    ):
         return figures(out=out, jobs=1)
 
 
@@ -55,7 +57,7 @@ def same(plotted, computed):
 
 
 def test_every_figure_has_its_four_files_and_says_that_it_is_simulated(made, out):
-    assert len(made.plates) == 16
+    assert len(made.plates) == 17
     for name, plate in made.plates.items():
         assert (out / f"{name}.png").read_bytes().startswith(b"\x89PNG")
         pdf = (out / f"{name}.pdf").read_bytes()
@@ -96,6 +98,15 @@ def test_the_esprit_figures_plot_the_scored_counts_and_their_rmse(csv):
     same(rmse.sort_index(), np.sqrt(squares))
 
 
+def test_the_readings_figure_plots_each_readings_own_counts(csv):
+    table, walks = csv("esprit_readings"), recordings("sim-treadmill")
+    assert len(table) == 4 * 2 * 21
+    doubled = table[table["reading"] == "the mean removed and two steps a cycle"]
+    for row in doubled.iloc[::5].itertuples():
+        algorithm = get_algorithm(f"{row.method}:axis_rule=mean-removed,steps_per_cycle=2")
+        same(row.counted_per_true, round(count_steps(algorithm, walks[row.recording].trace).count) / 50)
+
+
 def test_the_ring_figures_plot_the_stages_and_the_counts(made, csv):
     recording, steps = example_of(made.plates["ring_stages_sim-ring"], "ring")
     table = csv("ring_stages_sim-ring")
@@ -121,7 +132,8 @@ def test_the_dog_figures_plot_the_stages(made, csv):
     events_s = steps.stages["events_s"]
     same(series(table, "events")[0], events_s[(time_s[0] <= events_s) & (events_s <= time_s[-1])])
     assert len(set(series(table, "true", "7")[1]) - {0}) > 1
-    low_hz = series(csv("dog_band_pass_sim-dog"), "pass band: low", "cwt")[1]
+    bands = csv("dog_band_pass_sim-dog")
+    low_hz = series(bands[~bands["panel"].str.contains("adapted")], "pass band: low", "cwt")[1]
     same(low_hz[::2], steps.stages["windows"]["low_hz"])
 
     for panel, own in csv("dog_autocorrelation_sim-dog").groupby("panel"):
@@ -147,7 +159,7 @@ def test_the_claims_on_gaits_agree_with_the_dog_board(made, csv):
 
 def test_claims_on_real_data_wait_for_it(csv):
     claims = csv("claims")
-    assert set(claims["verdict"]) >= {"holds", "does not hold", "cannot be tested here"}
+    assert set(claims["verdict"]) >= {"holds", "comparison only", "cannot be tested here"}
     assert claims["source"].nunique() == 4
     assert set(claims.loc[claims["simulated"].eq(False), "verdict"]) == {"cannot be tested here"}
     assert claims.loc[claims["simulated"].eq(True), "figure"].notna().all()
@@ -170,7 +182,7 @@ def test_the_command_prints_the_claims_and_what_it_left_out(cli, tmp_path, monke
     assert status == 0
     assert "Claims: the smart ring" in printed
     assert "ESPRIT" not in printed
-    assert "`stepbench fetch bangle clemson oxford wisdm`" in errors
+    assert "`stepbench fetch bangle clemson oxford selfback wisdm`" in errors
     assert {file.name.split("_")[0] for file in tmp_path.glob("stepbench-figures/*.png")} == {"ring"}
 
 

@@ -12,9 +12,7 @@ from stepbench.bench.papers.dog import pipeline_claims as collar_pipeline_claims
 from stepbench.bench.papers.esprit import claims as esprit_claims
 from stepbench.bench.papers.evidence import Evidence, Sample
 from stepbench.bench.papers.ring import claims as ring_claims
-from stepbench.bench.papers.verdicts import (
-    judge,
-)
+from stepbench.bench.papers.verdicts import judge
 from stepbench.datasets import Recording, Signal, Trace
 
 from toy_data import results_of
@@ -31,7 +29,8 @@ CLAIMS = [
 
 def claim_that_says(words):
     (claim,) = [claim for claim in CLAIMS if words in claim.text]
-    return replace(claim, samples=(REAL,), lacking={}, compared={}, other_reading=None)
+    compared = {} if claim.limits else {REAL: "a reason"}
+    return replace(claim, samples=(REAL,), lacking={}, compared=compared, other_reading=None)
 
 
 def judged(words, results, sample=REAL, cases=None):
@@ -43,7 +42,8 @@ def made_up(kinds, counts):
     """Six people, each with a recording of each kind. A count is one for each kind, or one for all."""
     recordings = [{"true_steps": 50, "subject": f"s{n}"} | kind for n in range(SUBJECTS) for kind in kinds]
     steps = {name: np.resize(count, len(recordings)).tolist() for name, count in counts.items()}
-    return results_of(recordings, **steps).assign(size=[r.get("size") for r in recordings for _ in counts])
+    labels = {name: [r.get(name) for r in recordings for _ in counts] for name in ("size", "pace")}
+    return results_of(recordings, **steps).assign(**labels)
 
 
 def among(activity, true_steps=50):

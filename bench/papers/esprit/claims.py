@@ -1,9 +1,11 @@
-"""What the ESPRIT paper claims, and the data that stands in for its recordings."""
+"""What the ESPRIT paper claims."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ....algorithms import get_algorithm
 from ....algorithms.fft_gyro import FftGyro
 from ....datasets import Recording
 from ....datasets.simulator.treadmill import STEPS
@@ -12,88 +14,95 @@ from ..evidence import Evidence, Sample, staged
 from ..verdicts import (
     NEGATIVE,
     POSITIVE,
+    SIMULATOR_ASSUMES,
     TOLERANCE_PCT,
+    WITHIN_TOLERANCE,
     Claim,
     Claims,
     Draws,
     Limits,
+    Measure,
+    Reading,
     Untestable,
     highest,
     lowest,
 )
-
-PUBLISHED = ["peak-threshold", "fft-acc", "fft-gyro", "esprit"]
-ADAPTED = ["fft-acc-adapted", "fft-gyro-adapted", "esprit-adapted"]
-_BY_FORMULA = get_algorithm("esprit:steps_per_cycle=1").label
-ALGORITHMS = (*PUBLISHED, *ADAPTED, _BY_FORMULA)
-
-TREADMILL = Sample("sim-treadmill", "wrist", lambda recording: recording.position == "wrist")
-CLEMSON = Sample(
-    "clemson", "wrist, regular walks", lambda r: r.position == "wrist" and r.activity == "walking"
+from .samples import (
+    ARM_SWING,
+    AS_PRINTED,
+    CLEMSON,
+    CLEMSON_LIMBS,
+    DOUBLED,
+    DSADS,
+    DSADS_RUNS,
+    ON_ONE_AXIS,
+    PUBLISHED,
+    REAL_WRISTS,
+    SELFBACK,
+    SELFBACK_RUNS,
+    TREADMILL,
+    TREADMILL_LIMBS,
+    WANG,
+    rmse_steps,
+    root,
 )
-WANG = Sample("wang", "phone in the hand")
-_TREADMILL_LIMBS = Sample("sim-treadmill", "wrist and ankle")
-_CLEMSON_LIMBS = Sample(
-    "clemson", "wrist and ankle, regular walks", lambda r: r.position != "hip" and r.activity == "walking"
-)
-SAMPLES = (TREADMILL, CLEMSON, WANG, _TREADMILL_LIMBS, _CLEMSON_LIMBS)
 
-# Clemson has no speeds. These are the cadences of a person of 1.70 m at 3 and 3.5 km/h (docs/simulator.md).
-_ABOVE_3_KMH = "speed_kmh > 3 or (speed_kmh.isna() and cadence_per_min > 88)"
-_ABOVE_3_5_KMH = "speed_kmh > 3.5 or (speed_kmh.isna() and cadence_per_min > 95)"
+# Where there are no speeds, 88 and 95 steps/min are the cadences of a person of 1.70 m (docs/simulator.md).
+# The paper's walks end at 5 km/h, and its band at 120 steps/min.
+_UP_TO_3_KMH = "speed_kmh <= 3 or (speed_kmh.isna() and cadence_per_min <= 88)"
+_ABOVE_3_KMH = "3 < speed_kmh <= 5 or (speed_kmh.isna() and 88 < cadence_per_min <= 120)"
+_ABOVE_3_5_KMH = "3.5 < speed_kmh <= 5 or (speed_kmh.isna() and 95 < cadence_per_min <= 120)"
 _TOLERANCE_STEPS = STEPS * TOLERANCE_PCT / 100
 
-
-def rmse_steps(evidence: Evidence) -> pd.DataFrame:
-    """With every walk scaled to the paper's 50 steps."""
-    return evidence.by_algorithm((evidence.matrix.error_pct * STEPS / 100) ** 2) ** 0.5
-
-
-def _rivals(evidence: Evidence, method: str) -> tuple[Draws, pd.DataFrame]:
-    rmse = rmse_steps(evidence)[PUBLISHED]
-    return rmse[method], rmse.drop(columns=method)
+_SIMULATED = {TREADMILL: SIMULATOR_ASSUMES}
+_NO_SWING = {WANG: "the phone is held in front, so the arm does not swing"}
+_HOLDS_RAIL = {DSADS: "several people hardly swing their arms"}
 
 
-def _behind_the_best(evidence: Evidence, method: str) -> Draws:
-    own, others = _rivals(evidence, method)
-    return own - lowest(others)
+def _published_rmse(evidence: Evidence) -> pd.DataFrame:
+    """Of the methods that could run: `fft-gyro` needs a gyroscope."""
+    return rmse_steps(evidence).filter(PUBLISHED).dropna(axis="columns", how="all")
 
 
-def _behind_the_worst(evidence: Evidence, method: str) -> Draws:
-    own, others = _rivals(evidence, method)
-    return own - highest(others)
+def _minus_the_best(evidence: Evidence, method: str) -> Draws:
+    rmse = _published_rmse(evidence.paired())
+    return rmse[method] - lowest(rmse.drop(columns=method))
 
 
-def _by_formula_behind_the_best(evidence: Evidence) -> Draws:
-    fast = evidence.where(_ABOVE_3_5_KMH)
-    return rmse_steps(fast)[_BY_FORMULA] - lowest(_rivals(fast, "esprit")[1])
+def _minus_the_worst(evidence: Evidence, method: str) -> Draws:
+    rmse = _published_rmse(evidence.paired())
+    return rmse[method] - highest(rmse.drop(columns=method))
 
 
-def _ankle_less_wrist(evidence: Evidence) -> Draws:
-    ankle, wrist = (rmse_steps(evidence.where(f"position == '{limb}'")) for limb in ("ankle", "wrist"))
-    return (ankle - wrist)["peak-threshold"]
+def _ankle_minus_wrist(evidence: Evidence, steps_per_peak: int) -> Draws:
+    def rmse(position: str, factor: int) -> Draws:
+        limb = evidence.paired().where(f"position == '{position}'")
+        errors = factor * (1 + limb.matrix.error_pct / 100) - 1
+        return root(limb.by_algorithm((STEPS * errors) ** 2))["peak-threshold"]
+
+    return rmse("ankle", steps_per_peak) - rmse("wrist", 1)
 
 
-def _slow_less_fast(evidence: Evidence) -> Draws:
-    slow, fast = (rmse_steps(evidence.where(query)) for query in ("speed_kmh <= 2", _ABOVE_3_KMH))
-    return (slow - fast)[PUBLISHED].median(axis="columns", skipna=False)
+def _slow_minus_fast(evidence: Evidence) -> Draws:
+    slow, fast = (_published_rmse(evidence.paired().where(query)) for query in (_UP_TO_3_KMH, _ABOVE_3_KMH))
+    return (slow - fast).median(axis="columns", skipna=False)
 
 
-def _third_lowest_rmse(evidence: Evidence) -> Draws:
-    return pd.Series(np.sort(rmse_steps(evidence.where(_ABOVE_3_KMH))[PUBLISHED], axis=1)[:, 2])
+def _second_worst_rmse(evidence: Evidence) -> Draws:
+    return pd.Series(np.sort(_published_rmse(evidence.where(_ABOVE_3_KMH)), axis=1)[:, -2])
 
 
-def _spread_over_speeds(evidence: Evidence) -> Draws:
+def _spread_over_paces(evidence: Evidence) -> Draws:
     matrix = evidence.matrix
-    at_speed = pd.get_dummies(group_labels(matrix.recordings, "speed_kmh")).to_numpy()
+    by = "speed_kmh" if matrix.recordings["speed_kmh"].notna().any() else "pace"
+    at_pace = pd.get_dummies(group_labels(matrix.recordings, by)).to_numpy()
     errors_pct = matrix.error_pct[:, [matrix.algorithms.index("esprit")]]
-    means = evidence.mean(np.where(at_speed, errors_pct * STEPS / 100, np.nan))
+    means = evidence.paired().mean(np.where(at_pace, errors_pct * STEPS / 100, np.nan))
     return highest(means) - lowest(means)
 
 
-def _steps_per_cycle(evidence: Evidence, method: str) -> Draws:
-    cycles_per_step = (1 + evidence.matrix.error_pct / 100) / FftGyro.steps_per_cycle
-    return 1 / evidence.by_algorithm(cycles_per_step)[method]
+def _steps_per_cycle(method: str, assumed: float) -> Measure:
+    return lambda evidence: assumed / evidence.by_algorithm(1 + evidence.matrix.error_pct / 100)[method]
 
 
 def _strides_in_band_pct(evidence: Evidence) -> Draws:
@@ -111,109 +120,143 @@ def _refined_and_plain_counts(recording: Recording) -> tuple[float, float]:
     return steps.count, float(FftGyro.steps_per_cycle * highest_hz @ np.diff(steps.windows[:, :2])[:, 0])
 
 
-def _refined_less_plain(evidence: Evidence) -> Draws:
+def _refined_minus_plain(evidence: Evidence) -> Draws:
     counts = np.array([_refined_and_plain_counts(recording) for recording in evidence.recordings])
-    rmse = evidence.mean((STEPS * (counts / evidence.matrix.true_steps - 1)) ** 2) ** 0.5
+    rmse = root(evidence.paired().mean((STEPS * (counts / evidence.matrix.true_steps - 1)) ** 2))
     return rmse[0] - rmse[1]
 
 
-def _strongest_rhythm(sensor: str, method: str) -> Claim:
+def _doubled(evidence: Evidence) -> Evidence:
+    """The same evidence, with the counts of the doubled reading under the methods' own names."""
+    others = evidence.results[~evidence.results["algorithm"].isin(ON_ONE_AXIS)]
+    names = {DOUBLED.label(method): method for method in ON_ONE_AXIS}
+    return replace(evidence, results=others.assign(algorithm=others["algorithm"].replace(names)))
+
+
+def _in_both_readings(
+    text: str,
+    figure: str,
+    limits: Limits,
+    measure: Measure,
+    samples: Sequence[Sample],
+    compared: Mapping[Sample, str],
+    *,
+    about: str = "esprit",
+    unit: str = " steps",
+) -> Claim:
+    other = Reading(DOUBLED.words, lambda evidence: measure(_doubled(evidence)))
+    return Claim(text, about, figure, unit, limits, measure, samples, compared=compared, other_reading=other)
+
+
+def _is_the_swing(sensor: str, method: str, figure: str) -> Claim:
     return Claim(
         f"The strongest rhythm of the wrist's {sensor} is the arm's swing, which takes two steps.",
         method,
-        f"the number of true steps to a cycle that {method} finds",
+        figure,
         " steps",
         Limits(1.8, 2.2),
-        lambda evidence: _steps_per_cycle(evidence, method),
-        (TREADMILL, CLEMSON),
+        _steps_per_cycle(method, 2),
+        (CLEMSON,),
+        compared=_HOLDS_RAIL | _SIMULATED,
     )
 
 
 CLAIMS: Claims = {
     "The ESPRIT paper": (
-        Claim(
-            "Above 3.5 km/h, ESPRIT is the most accurate of the four methods.",
-            "esprit",
-            "its RMSE less the best other's",
-            " steps",
-            NEGATIVE,
-            lambda evidence: _behind_the_best(evidence.where(_ABOVE_3_5_KMH), "esprit"),
-            (TREADMILL, CLEMSON),
+        _in_both_readings(
+            "Above 3 km/h, the frequency that ESPRIT finds, times the duration, is the number of steps.",
+            "its MAPE",
+            WITHIN_TOLERANCE,
+            lambda evidence: evidence.where(_ABOVE_3_KMH).mape_pct()["esprit"],
+            REAL_WRISTS,
+            _SIMULATED,
+            unit="%",
         ),
-        Claim(
-            "It is best there at one step a cycle, as the paper's formula reads; its example takes two.",
-            "esprit",
-            "its RMSE less the best other's",
-            " steps",
+        _in_both_readings(
+            "Above 3.5 km/h, ESPRIT is the most accurate of the methods.",
+            "its RMSE minus that of the best other method",
             NEGATIVE,
-            _by_formula_behind_the_best,
-            (TREADMILL, CLEMSON),
+            lambda evidence: _minus_the_best(evidence.where(_ABOVE_3_5_KMH), "esprit"),
+            REAL_WRISTS,
+            _SIMULATED,
         ),
-        Claim(
+        _in_both_readings(
             "ESPRIT is also ahead in slow walking.",
-            "esprit",
-            "its RMSE up to 3 km/h less the best other's",
-            " steps",
+            "its RMSE up to 3 km/h minus that of the best other method",
             NEGATIVE,
-            lambda evidence: _behind_the_best(evidence.where("speed_kmh <= 3"), "esprit"),
-            (TREADMILL, WANG),
+            lambda evidence: _minus_the_best(evidence.where(_UP_TO_3_KMH), "esprit"),
+            (SELFBACK,),
+            _NO_SWING | _SIMULATED,
         ),
-        Claim(
+        _in_both_readings(
             "ESPRIT counts alike at every speed.",
-            "esprit",
-            "the range of its mean count over the speeds",
-            " steps",
+            "the range of its mean count over the speeds or paces",
             Limits(high=_TOLERANCE_STEPS),
-            _spread_over_speeds,
-            (TREADMILL, WANG),
+            _spread_over_paces,
+            (SELFBACK,),
+            _NO_SWING | _SIMULATED,
         ),
-        Claim(
+        _in_both_readings(
             "Peak detection is the worst method at the wrist.",
-            "peak-threshold",
-            "its RMSE less the worst other's",
-            " steps",
+            "its RMSE minus that of the worst other method",
             POSITIVE,
-            lambda evidence: _behind_the_worst(evidence, "peak-threshold"),
-            (TREADMILL, CLEMSON),
+            lambda evidence: _minus_the_worst(evidence, "peak-threshold"),
+            (CLEMSON, SELFBACK),
+            _HOLDS_RAIL | _SIMULATED,
+            about="peak-threshold",
         ),
-        Claim(
+        _in_both_readings(
             "Estimating a frequency suits the wrist better than detecting peaks.",
-            "peak-threshold",
-            "peak detection's RMSE less the best other's",
-            " steps",
+            "the RMSE of peak detection minus that of the best other method",
             POSITIVE,
-            lambda evidence: _behind_the_best(evidence, "peak-threshold"),
-            (TREADMILL, CLEMSON),
+            lambda evidence: _minus_the_best(evidence, "peak-threshold"),
+            REAL_WRISTS,
+            _SIMULATED,
+            about="peak-threshold",
         ),
         Claim(
-            "Peak detection does better at the ankle than at the wrist.",
+            "Peak detection does better at the ankle, where a peak is a stride, than at the wrist.",
             "peak-threshold",
-            "its RMSE at the ankle less that at the wrist",
+            "its RMSE at the ankle minus that at the wrist",
             " steps",
             NEGATIVE,
-            _ankle_less_wrist,
-            (_TREADMILL_LIMBS, _CLEMSON_LIMBS),
+            lambda evidence: _ankle_minus_wrist(evidence, steps_per_peak=2),
+            (CLEMSON_LIMBS,),
+            compared={TREADMILL_LIMBS: SIMULATOR_ASSUMES},
+            other_reading=Reading(
+                "each peak at the ankle counted as one step",
+                lambda evidence: _ankle_minus_wrist(evidence, steps_per_peak=1),
+            ),
         ),
-        Claim(
+        _in_both_readings(
             "The methods generally do worse in very slow walking.",
-            "esprit",
-            "the median method's RMSE up to 2 km/h less that above 3 km/h",
-            " steps",
+            "the median, over the methods, of the RMSE up to 3 km/h minus the RMSE above it",
             POSITIVE,
-            _slow_less_fast,
-            (TREADMILL, WANG),
+            _slow_minus_fast,
+            (SELFBACK,),
+            _NO_SWING | _SIMULATED,
         ),
-        Claim(
+        _in_both_readings(
             "Above 3 km/h, nearly all the methods settle near the true count.",
-            "esprit",
-            "the third lowest of the four RMSEs",
-            " steps",
+            "the RMSE of the second worst method",
             Limits(high=_TOLERANCE_STEPS),
-            _third_lowest_rmse,
-            (TREADMILL, CLEMSON),
+            _second_worst_rmse,
+            (CLEMSON, SELFBACK),
+            _HOLDS_RAIL | _SIMULATED,
         ),
-        _strongest_rhythm("acceleration", "fft-acc"),
-        _strongest_rhythm("angular velocity", "fft-gyro"),
+        replace(
+            _is_the_swing(
+                "acceleration",
+                ARM_SWING.label("fft-acc"),
+                "the number of true steps in a cycle that the FFT finds on an axis across gravity",
+            ),
+            other_reading=Reading(
+                "the axis as recorded", _steps_per_cycle("fft-acc", AS_PRINTED.steps_per_cycle)
+            ),
+        ),
+        _is_the_swing(
+            "angular velocity", "fft-gyro", "the number of true steps in a cycle that the FFT finds"
+        ),
         Claim(
             "From 2 to 5 km/h, the arm swings at 0.6 to 2 Hz.",
             "fft-gyro",
@@ -221,24 +264,31 @@ CLAIMS: Claims = {
             "%",
             Limits(low=100 - TOLERANCE_PCT),
             _strides_in_band_pct,
-            (WANG,),
+            (DSADS,),
+            compared=_NO_SWING,
         ),
         Claim(
             "A quartic through the FFT's peak makes the count more accurate.",
             "fft-gyro",
-            "fft-gyro's RMSE less that of its highest bin alone",
+            "the RMSE of fft-gyro minus that of its highest bin alone",
             " steps",
             NEGATIVE,
-            _refined_less_plain,
-            (TREADMILL, CLEMSON),
+            _refined_minus_plain,
+            (CLEMSON, TREADMILL),
+        ),
+        _in_both_readings(
+            "ESPRIT may also suit running.",
+            "its MAPE",
+            WITHIN_TOLERANCE,
+            lambda evidence: evidence.mape_pct()["esprit"],
+            (DSADS_RUNS, SELFBACK_RUNS),
+            {},
+            unit="%",
         ),
         Untestable(
             "ESPRIT beats a Fitbit Charge 2, which also does badly in very slow walking.",
             "no dataset holds that smartband's counts",
         ),
-        Untestable(
-            "ESPRIT suits patients of limited mobility, and may suit running.",
-            "no real dataset has counted steps of patients or runners",
-        ),
+        Untestable("ESPRIT suits patients with limited mobility.", "no dataset has patients' wrists"),
     )
 }

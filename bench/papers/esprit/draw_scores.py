@@ -17,9 +17,12 @@ from ..sheet import GUIDE, legend_below
 _PACES = {
     "speed_kmh": ("speed", "Speed (km/h)"),
     "cadence_per_min": ("cadence", "Cadence (steps/min)"),
+    "pace": ("pace", "Pace"),
     "cadence_band": ("cadence", "Cadence (steps/min)"),
 }
 _FORMS = ("As published", "Adapted")
+# Up to this many paces, the methods stand side by side at each, so that they do not hide each other.
+_FEW_PACES = 3
 _ESTIMATORS = {
     "esprit": ("esprit", "ESPRIT"),
     "fft": ("fft-acc", "FFT, as published"),
@@ -43,14 +46,23 @@ def counts(
     pace = table.columns[0]
     word, x_label = _PACES[pace]
     figure = new_figure(f"Counted steps against {word}", origin, 5.0 if by_subject else 3.6)
+    paces = pd.Index(table[pace].drop_duplicates().sort_values())
     subjects = list(table.groupby("subject")) if by_subject else [("", table)]
     shape = (2, len(subjects)) if by_subject else (1, 2)
     panels = list(figure.subplots(*shape, sharex=True, sharey=True).flat)
     contents = [(form, *subject) for form in _FORMS for subject in subjects]
     for axes, (form, subject, walks) in zip(panels, contents, strict=True):
-        for own, style in _curves(walks, form):
-            dots = {} if by_subject else {"linestyle": "", "markersize": 0.8 * style["markersize"]}
-            axes.plot(own[pace], own["scaled_steps"], **style | dots)
+        curves = list(_curves(walks, form))
+        for number, (own, style) in enumerate(curves):
+            x, counted = own[pace], own["scaled_steps"]
+            if by_subject:
+                axes.plot(x, counted, **style)
+            elif len(paces) > _FEW_PACES:
+                axes.plot(x, counted, linestyle="", **style | {"markersize": 0.8 * style["markersize"]})
+            else:
+                places = paces.get_indexer(pd.Index(x)) + 0.18 * (number - (len(curves) - 1) / 2)
+                axes.plot(places, counted, linestyle="", alpha=0.6, **style | {"markersize": 4})
+                axes.set_xticks(range(len(paces)), [str(name) for name in paces])
         axes.axhline(true_steps, label=f"truth, {true_steps} steps", zorder=1, **GUIDE)
         axes.set_title(f"{form}, {subject!s}" if subject else form)
         axes.set(
@@ -60,7 +72,9 @@ def counts(
         axes.label_outer()
     legend_below(*panels)
     walks_are = (
-        "One panel for each subject" if by_subject else f"Each point is a walk, scaled to {true_steps} steps"
+        "There is one panel for each subject"
+        if by_subject
+        else f"Each point is one recording, scaled to {true_steps} steps"
     )
     caption = (
         f"After the paper's Figures 5 to 7. {walks_are}. No smartband was recorded."
@@ -92,8 +106,8 @@ def rmse(table: pd.DataFrame, dataset: str, origin: str, true_steps: int) -> Rep
         axes.label_outer()
     legend_below(*panels)
     caption = (
-        f"After the paper's Figure 8, with every walk scaled to {true_steps} steps; n is the number of "
-        f"walks. The scale is linear below 1. No smartband was recorded. {bars_note(table)} {origin}."
+        f"After the paper's Figure 8, with every recording scaled to {true_steps} steps; n is the number of "
+        f"recordings. The scale is linear below 1. No smartband was recorded. {bars_note(table)} {origin}."
     )
     return ReportFigure(f"esprit_rmse_{dataset}", figure, table, caption)
 

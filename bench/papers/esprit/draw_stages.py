@@ -38,8 +38,9 @@ def periods(example: ShownRecording) -> ReportFigure:
     legend_beside(*panels)
     return sheet.finished(
         f"esprit_periods_{example.dataset}",
-        "After the paper's Figures 1 and 2: the axis that each method chose, less its mean. The method "
-        f"counts two steps for each period. This is the middle window of {example.rule}.",
+        "After the paper's Figures 1 and 2: the axis that each method chose, minus its mean. The count is "
+        "right if a period of the acceleration is one step, and a period of the angular velocity is two. "
+        f"This is the middle window of {example.rule}.",
     )
 
 
@@ -71,6 +72,6 @@ def spectrum(example: ShownRecording, band_hz: tuple[float, float]) -> ReportFig
     return sheet.finished(
         f"esprit_spectrum_{example.dataset}",
         "After the paper's Figure 3. The markers above each spectrum are the frequencies that the methods "
-        "found. Their counts are right only if that is the stride rate. This is the middle window of "
-        f"{example.rule}.",
+        "found. The count is right if they find the step rate in the acceleration, and the stride rate in "
+        f"the angular velocity. This is the middle window of {example.rule}.",
     )

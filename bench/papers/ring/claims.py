@@ -14,13 +14,14 @@ from ..evidence import Evidence, Sample, staged
 from ..verdicts import (
     NEGATIVE,
     POSITIVE,
+    SIMULATOR_ASSUMES,
     ZERO,
     Claim,
     Claims,
     Draws,
     Limits,
     Untestable,
-    counts_nothing,
+    comparison,
     lowest,
 )
 
@@ -47,20 +48,23 @@ VENDORS = (
     Sample("oxford", "a phone's counter", _has_vendor_and_truth),
     Sample("bangle", "a watch's counter; truth likely from another", _has_vendor_and_truth),
 )
-SAMPLES = (SIM_RING, CLEMSON, WISDM, *VENDORS)
+SELFBACK = Sample("selfback", "wrist, walks and jogging", lambda recording: not recording.unranked_reason)
+SAMPLES = (SIM_RING, CLEMSON, SELFBACK, WISDM, *VENDORS)
 
+_OWN_FINGER = "the author measured this on one finger, with other thresholds"
+_SIMULATED = {SIM_RING: SIMULATOR_ASSUMES}
 _TURN = Rotation.from_rotvec([40, -70, 110], degrees=True).as_matrix()
 # Beyond any sensor's range, so that the magnitude of one axis with this added is that axis, shifted.
 _OFFSET_G = 100.0
 
 
-def _mape_less(evidence: Evidence, rival: str) -> Draws:
-    mape_pct = evidence.mape_pct()
+def _mape_minus(evidence: Evidence, rival: str) -> Draws:
+    mape_pct = evidence.paired().mape_pct()
     return mape_pct["ring"] - mape_pct[rival]
 
 
 def _false_steps_saved(evidence: Evidence) -> Draws:
-    per_h = evidence.false_steps_per_h()
+    per_h = evidence.paired().false_steps_per_h()
     return per_h[_NO_PROMINENCE_TEST] - per_h["ring"]
 
 
@@ -85,8 +89,8 @@ def _change_when_turned(evidence: Evidence) -> Draws:
     return walks.mean(np.abs(_counts(walks, lambda acc_g: acc_g @ _TURN) - _counts(walks, np.asarray)))[0]
 
 
-def _best_axis_less_magnitude(evidence: Evidence) -> Draws:
-    walks = evidence.where("true_steps > 0")
+def _best_axis_minus_magnitude(evidence: Evidence) -> Draws:
+    walks = evidence.paired().where("true_steps > 0")
 
     def by_axis(unit: Floats) -> Floats:
         return _counts(walks, lambda acc_g: (acc_g + _OFFSET_G) * unit)
@@ -95,32 +99,42 @@ def _best_axis_less_magnitude(evidence: Evidence) -> Draws:
     return lowest(walks.mean(errors_pct)) - walks.mape_pct()["ring"]
 
 
+def _false_steps_in(activity: str) -> Claim:
+    return comparison(
+        f"It counts no steps in the author's {activity}.",
+        "ring",
+        "the rate of false steps",
+        " steps/h",
+        lambda evidence: evidence.where(f"activity.str.startswith('{activity}')").false_steps_per_h()["ring"],
+        (SIM_RING, WISDM),
+        _OWN_FINGER,
+    )
+
+
 CLAIMS: Claims = {
     "The smart ring": (
-        Claim(
-            "The pipeline's mean error over all kinds of locomotion is 4.0%.",
+        comparison(
+            "Its mean error over the author's 62 recordings is 4.0%.",
             "ring",
             "its MAPE",
             "%",
-            Limits(high=4),
             lambda evidence: evidence.mape_pct()["ring"],
-            (SIM_RING, CLEMSON),
+            (SIM_RING, CLEMSON, SELFBACK),
+            _OWN_FINGER,
         ),
-        Claim(
-            "Its error on a free-living commute is 5.0%.",
+        comparison(
+            "Its error on the author's commute is 5.0%.",
             "ring",
-            "its MAPE on the commute, or on Clemson's semi-regular walk,",
+            "its MAPE on the simulated commute, or on Clemson's semi-regular walk",
             "%",
-            Limits(high=5),
             lambda evidence: evidence.where("activity in ('commute', 'walking-semi-regular')").mape_pct()[
                 "ring"
             ],
             (SIM_RING, CLEMSON),
+            _OWN_FINGER,
         ),
-        counts_nothing("It counts no steps in typing.", "ring", "activity == 'typing'", (SIM_RING, WISDM)),
-        counts_nothing(
-            "It counts no steps in eating.", "ring", "activity.str.startswith('eating')", (SIM_RING, WISDM)
-        ),
+        _false_steps_in("typing"),
+        _false_steps_in("eating"),
         Claim(
             "The gate rejects most motion that is not gait.",
             "ring",
@@ -128,25 +142,28 @@ CLAIMS: Claims = {
             "%",
             Limits(high=50, strict=True),
             _accepted_pct,
-            (SIM_RING, WISDM),
+            (WISDM,),
+            compared=_SIMULATED,
         ),
         Claim(
             "The test of spectral prominence keeps out motion that is not gait.",
             "ring",
-            "the rate of false steps without that test less the rate with it",
+            "the rate of false steps without that test minus the rate with it",
             " steps/h",
             POSITIVE,
             _false_steps_saved,
-            (SIM_RING, WISDM),
+            (WISDM,),
+            compared=_SIMULATED,
         ),
         Claim(
             "The fallback recovers walking that the spectral test misses.",
             "ring",
-            "the MAPE with the fallback less that without",
+            "the MAPE with the fallback minus that without",
             " points",
             NEGATIVE,
-            lambda evidence: _mape_less(evidence, _NO_FALLBACK),
-            (SIM_RING, CLEMSON),
+            lambda evidence: _mape_minus(evidence, _NO_FALLBACK),
+            (CLEMSON, SELFBACK),
+            compared=_SIMULATED,
         ),
         Claim(
             "The count does not depend on which way the ring points.",
@@ -157,32 +174,28 @@ CLAIMS: Claims = {
             _change_when_turned,
             (SIM_RING, CLEMSON),
         ),
-        Claim(
-            "No single axis is as good a step signal as the magnitude.",
+        comparison(
+            "A ring turns on the finger, so no single axis is as good a step signal as the magnitude.",
             "ring",
-            "the MAPE on the best axis less that on the magnitude",
+            "the MAPE on the best axis minus that on the magnitude",
             " points",
-            POSITIVE,
-            _best_axis_less_magnitude,
+            _best_axis_minus_magnitude,
             (SIM_RING, CLEMSON),
+            "no real ring was recorded: a strap does not turn, and the simulated turning is our assumption",
         ),
-        Claim(
-            "It beats a device's own counter. These devices stand in for the ring.",
+        comparison(
+            "It beats the ring's own counter in every scenario; that counter errs by 25.4% on a commute.",
             "ring",
-            "its MAPE less the vendor's",
+            "its MAPE minus that of the device's own counter",
             " points",
-            NEGATIVE,
-            lambda evidence: _mape_less(evidence, "vendor"),
+            lambda evidence: _mape_minus(evidence, "vendor"),
             VENDORS,
-        ),
-        Untestable(
-            "It beats the ring's firmware in every scenario; that errs by 25.4% on a commute.",
-            "no dataset holds a ring's counts",
+            "this device is not the ring",
         ),
         Untestable("It counts 301 steps on the author's walk of 300.", "that recording is not public"),
         Untestable(
             "A model trained on the author's 62 files would overfit, and be harder to port to the ring.",
-            "neither the files nor the ring is at hand",
+            "neither the files nor the ring is public",
         ),
     )
 }

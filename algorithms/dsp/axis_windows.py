@@ -1,11 +1,12 @@
 """The ESPRIT paper's common ground: one axis for each window, and steps from its frequency."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from ...datasets._support.arrays import Floats, Ints
+from ...datasets._support.errors import unknown_name
 from ..core.steps import Steps
 from .windows import Windows
 
@@ -13,9 +14,12 @@ from .windows import Windows
 ROUNDING_ERROR = 1e-7
 
 
+AxisRule: TypeAlias = Literal["as-recorded", "mean-removed", "across-gravity"]
+
+
 @dataclass(frozen=True, eq=False)
 class AxisWindows:
-    """In each window, the axis with the largest sum of absolute values, less its mean."""
+    """In each window, the axis with the largest sum of absolute values. `frames` holds it minus its mean."""
 
     rate_hz: float
     windows: Windows
@@ -23,15 +27,14 @@ class AxisWindows:
     frames: Floats
 
     @classmethod
-    def of(cls, axes: Floats, rate_hz: float, window_s: float) -> "AxisWindows":
+    def of(cls, axes: Floats, rate_hz: float, window_s: float, rule: AxisRule) -> "AxisWindows":
         windows = Windows.over(len(axes), rate_hz, window_s, window_s)
-        frames = windows.cut(axes)
-        # With the mean left in, the rule would pick whichever axis carries gravity.
-        frames = frames - frames.mean(axis=2, keepdims=True)
-        activity = np.abs(frames).mean(axis=2)
-        axis = activity.argmax(axis=1)
-        moves = activity.max(axis=1, keepdims=True) > ROUNDING_ERROR
-        return cls(rate_hz, windows, axis, frames[np.arange(len(windows)), axis] * moves)
+        recorded = windows.cut(axes)
+        centred = recorded - recorded.mean(axis=2, keepdims=True)
+        axis = _chosen_axis(np.abs(recorded).sum(axis=2), np.abs(centred).sum(axis=2), rule)
+        frames = centred[np.arange(len(windows)), axis]
+        moves = np.abs(frames).mean(axis=1, keepdims=True) > ROUNDING_ERROR
+        return cls(rate_hz, windows, axis, frames * moves)
 
     @property
     def stages(self) -> dict[str, Any]:
@@ -49,3 +52,15 @@ class AxisWindows:
         counts = steps_per_cycle * frequency_hz * np.diff(bounds_s)
         stages = self.stages | {"frequency_hz": frequency_hz} | stages
         return Steps.in_windows(bounds_s[:-1], bounds_s[1:], counts, stages=stages)
+
+
+def _chosen_axis(recorded_sums: Floats, centred_sums: Floats, rule: AxisRule) -> Ints:
+    carries_gravity = np.eye(3, dtype=bool)[recorded_sums.argmax(axis=1)]
+    sums = {
+        "as-recorded": recorded_sums,
+        "mean-removed": centred_sums,
+        "across-gravity": np.where(carries_gravity, -1, centred_sums),
+    }
+    if rule not in sums:
+        raise unknown_name("axis rule", rule, sums)
+    return np.asarray(sums[rule].argmax(axis=1))
