@@ -101,6 +101,8 @@ class BoardScores:
     """The first one decides the rank."""
     leaderboard: pd.DataFrame
     notes: list[str]
+    caveats: list[str]
+    """Those of the notes that belong under every table of the board."""
     shared: dict[str, pd.DataFrame]
     """For each algorithm that covers only some recordings, the leaderboard on those."""
     breakdowns: dict[str, pd.DataFrame]

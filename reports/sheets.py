@@ -44,7 +44,8 @@ def run_sheets(scores: RunScores) -> Iterator[Sheet]:
         yield Sheet(main.name, "designed_for", scores.designed_for, [_scope_table(scores.designed_for, main)])
     for board in scores.boards:
         for sheet in _board_sheets(board):
-            yield replace(sheet, frame=sheet.frame.assign(board=board.name))
+            tables = [replace(table, notes=[*table.notes, *board.caveats]) for table in sheet.tables]
+            yield replace(sheet, frame=sheet.frame.assign(board=board.name), tables=tables)
 
 
 def pace_sheets(scores: RunScores) -> Iterator[Sheet]:

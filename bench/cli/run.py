@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -37,6 +38,8 @@ def command(
     from ...reports.text import one_line
     from ..leaderboard.runner import run
 
+    # A run keeps very many small objects, and the default threshold would scan them again and again.
+    gc.set_threshold(100_000)
     finished = run(
         datasets,
         algorithms,

@@ -28,12 +28,17 @@ def board_notes(
     yield from (_on_partial_cover(algorithm, table) for algorithm, table in shared.items())
     if absent := list(board.loc[(board["recordings"] == 0) & (board["failed"] == 0), "algorithm"]):
         yield f"No recording here could be scored for: {', '.join(absent)}."
-    for algorithm in provenance["algorithms"]:
-        if algorithm.get("caveat") and algorithm["label"] not in absent:
-            yield f"{algorithm['label']}: {algorithm['caveat']}"
+    yield from caveats(board, provenance)
     if board["failed"].any():
         yield "A failure counts as 0 steps where there are true ones, and is left out of the false steps."
     yield from _on_the_data(matrix)
+
+
+def caveats(board: pd.DataFrame, provenance: Mapping[str, Any]) -> Iterator[str]:
+    scored = set(board.loc[board["recordings"] > 0, "algorithm"])
+    for algorithm in provenance["algorithms"]:
+        if algorithm.get("caveat") and algorithm["label"] in scored:
+            yield f"{algorithm['label']}: {algorithm['caveat']}"
 
 
 def _on_the_rank(board: pd.DataFrame) -> Iterator[str]:

@@ -12,7 +12,7 @@ from .bouts import BOUT_NOTE, bout_scores
 from .breakdown import STANDARD_GROUPINGS, breakdown, group_labels, groups
 from .leaderboard import board_ranking, matrices_by_board, on_shared_recordings
 from .metrics import METRICS
-from .notes import agreement_note, board_notes
+from .notes import agreement_note, board_notes, caveats
 from .pace import position_by_pace
 from .scopes import scores_in_scope
 from .score_matrix import ScoreMatrix
@@ -39,6 +39,7 @@ def _board_scores(name: str, matrix: ScoreMatrix, provenance: Mapping[str, Any])
         metrics=METRICS,
         leaderboard=leaderboard,
         notes=list(board_notes(name, matrix, leaderboard, shared if has_ranks(name) else {}, provenance)),
+        caveats=list(caveats(leaderboard, provenance)),
         shared=shared,
         breakdowns={by: table for by, table in breakdowns.items() if len(table)},
         breakdown_datasets={by: _datasets_with(matrix, by) for by in breakdowns},

@@ -97,6 +97,7 @@ class Late(Algorithm):
 
 class Ringlike(Late):
     designed_for = Scope("the finger", positions=("finger",))
+    caveat = "It is a toy."
 
 
 @pytest.fixture(scope="module")
@@ -142,4 +143,4 @@ def test_a_recording_outside_the_rank_is_shown_with_its_reason(finished):
     assert finished.leaderboard.groupby("board")["walks"].max().to_dict() == {"real": 3, "real-unranked": 1}
     (table,) = sheet(finished, "reasons").tables
     assert (table.header[1], table.rows[0][1]) == ("toy: day (100 steps)", "-20.0")
-    assert table.notes == ["toy: A watch counted it."]
+    assert table.notes == ["toy: A watch counted it.", "ringlike: It is a toy."]
