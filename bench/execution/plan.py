@@ -19,8 +19,7 @@ from ...datasets._support.entries import key_of
 from ...datasets._support.home import home
 from ...datasets._support.stored_trace import StoredTrace
 from . import supervisor
-from .cache import Model, Outcome, PackedAlgorithm
-from .cache import Skipped as Skipped
+from .cache import Model, Outcome, PackedAlgorithm, Skipped
 from .files_read import unchanged_test
 from .fingerprint import fingerprint, installation_key
 from .folds import held_out_groups
