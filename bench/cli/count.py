@@ -117,7 +117,8 @@ def _count_many(
     for row in as_records(table):
         for kind, text in (("warning", row["warnings"]), ("error", row["error"])):
             if text:
-                typer.echo(one_line(f"{kind}: {row['file']}: {text}"), err=True)
+                named = text if f" {row['file']}" in text else f"{row['file']}: {text}"
+                typer.echo(one_line(f"{kind}: {named}"), err=True)
     shown = table[[*_SHOWN_COLUMNS, "steps_per_valid_day", "error"]]
     # Printed first, so that hours of counting are not lost if a file cannot be written.
     typer.echo(json.dumps(as_records(table), indent=2) if as_json else as_text(shown))

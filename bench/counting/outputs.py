@@ -17,6 +17,7 @@ _OWN_HEADERS = (
     b"day,date,steps,",
     b"hour,clock,steps,",
     b"minute,start_s,recorded_s,",
+    *(header + os.linesep.encode() for header in (b"time_s", b"time_s,clock")),
 )
 
 
@@ -41,8 +42,12 @@ def check_outputs(outputs: Iterable[Path], inputs: Sequence[Path]) -> None:
         if not _is_stream(path):
             try:
                 tempfile.TemporaryFile(dir=next(above for above in place.parents if above.exists())).close()
+                if path.exists():
+                    # Fails on Windows while the file is open in Excel.
+                    path.open("r+b").close()
             except OSError as error:
-                raise StepbenchError(f"Cannot write {path}: {error.strerror}. Choose another name.") from None
+                cure = "Close it if it is open, or choose another name."
+                raise StepbenchError(f"Cannot write {path}: {error.strerror}. {cure}") from None
 
 
 def check_replaceable(flag: str, path: Path) -> None:

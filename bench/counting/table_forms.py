@@ -23,11 +23,13 @@ def as_text(table: "pd.DataFrame") -> str:
     """Without the columns that are empty."""
     from ...reports.table import MISSING, Table, number
 
+    def shown(name: str, cell: object) -> str:
+        if isinstance(cell, float):
+            return number(cell, 2 if name.endswith("_h") else 1)
+        return MISSING if cell is None else str(cell)
+
     table = with_times_as_text(table.loc[:, (table.notna() & (table.astype(str) != "")).any()])
-    rows = [
-        [MISSING if cell is None else number(cell) if isinstance(cell, float) else str(cell) for cell in row]
-        for row in map(dict.values, as_records(table))
-    ]
+    rows = [[shown(name, cell) for name, cell in row.items()] for row in as_records(table)]
     header = [name.replace("_", " ") for name in table.columns]
     texts = [place for place, kind in enumerate(table.dtypes) if kind.kind == "O"]
     return Table("", header, rows, text_columns=texts).to_text().lstrip("\n")
