@@ -257,10 +257,14 @@ class Count:
             raise StepbenchError(f"{self.algorithm} gives only a total. Use another, such as step-cnn.")
 
     def _warn_of_clock(self) -> None:
+        """Once, though the text, the plot and each table all ask for the days."""
+        if "_has_warned" in vars(self):
+            return
+        vars(self)["_has_warned"] = True
         if self.clock is None:
-            warnings.warn("there is no date, so days and hours run from the first sample.", stacklevel=1)
+            warnings.warn("there is no date, so days and hours run from the first sample.", stacklevel=3)
         elif "--time-zone" in self.inferred.clock:
-            warnings.warn("days and hours are in UTC. For the wearer's own, give --time-zone.", stacklevel=1)
+            warnings.warn("days and hours are in UTC. For the wearer's own, give --time-zone.", stacklevel=3)
 
 
 def _rounded(value: float | None) -> float | None:

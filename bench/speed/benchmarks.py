@@ -20,6 +20,7 @@ from . import one_algorithm
 from .long_signal import mostly_still_signal, real_signal, write_signal_csv
 from .measure import STEPBENCH, Measured, measure_python
 
+_DATA_FOLDERS = ("data", "parsed", "signals")
 _LONG_FILE_REPEATS = 10
 _READ_CSV = """
 import pandas, sys, time
@@ -121,7 +122,7 @@ def check_size(hours: float, repeats: int) -> None:
 
 def _leaderboard_runs(scratch: Path) -> Iterator[tuple[str, Measured, str, Measured]]:
     load_cases(PUBLIC_DATASETS)
-    for folder in ("data", "parsed", "signals"):
+    for folder in _DATA_FOLDERS:
         shutil.copytree(home() / folder, scratch / folder)
 
     def run(algorithms: list[str], *options: object) -> Measured:
@@ -135,8 +136,9 @@ def _leaderboard_runs(scratch: Path) -> Iterator[tuple[str, Measured, str, Measu
     oak, two = run(["oak"], "--jobs=1", "--no-cache"), run(own, "--jobs=2")
     yield "run, all built in, 2 workers", two, "run, oak alone, 1 worker", oak
     yield "the same again, cached", run(own, "--jobs=2"), "run, oak alone, 1 worker", oak
-    for folder in ("counts", "dog-tables", "figures"):
-        shutil.rmtree(scratch / folder)
+    for made in list(scratch.iterdir()):
+        if made.name not in _DATA_FOLDERS:
+            shutil.rmtree(made)
     yield "run, all built in, 1 worker", run(own, "--jobs=1"), "the same, 2 workers", two
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from stepbench.algorithms import Signal, count_steps, get_algorithm
 from stepbench.bench import benchmark, benchmark_week
-from stepbench.bench.speed import file_formats, long_signal
+from stepbench.bench.speed import benchmarks, file_formats, long_signal
 from stepbench.bench.speed.long_signal import mostly_still_signal, real_signal, write_signal_csv
 from stepbench.bench.speed.measure import Measured, measure_python
 from stepbench.datasets import StepbenchError, read_signal
@@ -72,3 +72,20 @@ def test_made_up_days_give_their_known_totals_in_each_binary_format(cli, monkeyp
     table = benchmark_week("naive-peaks", days=2, rate_hz=25).set_index("format")
     assert list(table.index) == ["true steps", ".cwa", ".gt3x", ".bin", ".parquet"]
     assert table.filter(like="day_").to_numpy().tolist() == [[12 * 3 * 120, 12 * 4 * 120]] * 5
+
+
+def test_only_the_cached_run_finds_a_cache(empty_home, tmp_path, monkeypatch):
+    scratch, found = tmp_path / "scratch", []
+
+    def run(*arguments, env):
+        found.append((scratch / "any-cache").exists())
+        assert (scratch / "signals").is_dir()
+        if "--no-cache" not in arguments:
+            (scratch / "any-cache").mkdir(exist_ok=True)
+
+    for folder in ("data", "parsed", "signals"):
+        (empty_home / folder).mkdir(parents=True)
+    monkeypatch.setattr(benchmarks, "load_cases", len)
+    monkeypatch.setattr(benchmarks, "measure_python", run)
+    list(benchmarks._leaderboard_runs(scratch))
+    assert found == [False, False, True, False]
