@@ -52,12 +52,27 @@ _PAPERS = {
 
 @dataclass(frozen=True, eq=False)
 class Figures:
-    """Figures and tables, by the names of their files."""
+    """The papers' figures and tables, by the names of their files.
+
+    Attributes
+    ----------
+    plates
+        Each figure, with its `figure`, the `data` that it plots, and its `caption`.
+    tables
+        The tables as data frames. `claims` has a row for each claim and dataset.
+    formatted
+        The same tables, ready to print.
+
+    Examples
+    --------
+    >>> from stepbench.bench import figures
+    >>> made = figures("ring")  # doctest: +SKIP
+    >>> made.plates["ring_stages_sim-ring"].caption  # doctest: +SKIP
+    """
 
     plates: dict[str, ReportFigure] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     formatted: dict[str, list[Table]] = field(default_factory=dict)
-    """The same tables, ready to print."""
 
     def __repr__(self) -> str:
         return f"Figures(plates={list(self.plates)}, tables={list(self.tables)})"
@@ -70,9 +85,31 @@ def figures(
     jobs: int | None = None,
     cache: bool = True,
 ) -> Figures:
-    """Draw the figures of "esprit", "ring" and "dog", judge their claims, and write all to `out` if given.
+    """Draw the papers' figures, and judge their claims.
 
-    The default is all three. Real datasets that are not fetched are left out, with a warning.
+    Real datasets that are not fetched are left out, with a warning.
+
+    Parameters
+    ----------
+    papers
+        Any of "esprit", "ring" and "dog". The default is all three.
+    out
+        A folder to write the figures and tables to. By default, nothing is written.
+    jobs
+        The number of worker processes. The default is one for each core.
+    cache
+        Whether to read and keep cached counts.
+
+    Returns
+    -------
+    Figures
+        The figures and tables.
+
+    Examples
+    --------
+    >>> from stepbench.bench import figures
+    >>> claims = figures("ring", out="paper").tables["claims"]  # doctest: +SKIP
+    >>> claims[["claim", "data", "verdict"]]  # doctest: +SKIP
     """
     names = [papers] if isinstance(papers, str) else list(papers) or list(_PAPERS)
     for name in names:
