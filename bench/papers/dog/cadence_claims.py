@@ -80,7 +80,7 @@ def _cadence_found_pct(evidence: Evidence, windows: slice) -> Draws:
 
 
 def _following_minus_fixed(evidence: Evidence) -> Draws:
-    moving = evidence.where("true_steps > 0")
+    moving = evidence.paired().where("true_steps > 0")
     return error_while_moving_pct(moving, Autocorrelation()) - error_while_moving_pct(moving, _FixedBand())
 
 
@@ -160,7 +160,8 @@ _CADENCE_DETECTOR = (
         "there is one real dog, and the simulator's rates are assumptions",
     ),
     Untestable(
-        "The firmware runs in a few kilobytes, and matches its Python reference.", "neither one is public"
+        "The firmware runs in a few kilobytes, and matches its Python reference.",
+        "neither one is public; stepbench cost measures the memory of your own C counter",
     ),
     Untestable("A lasting drop in movement is an early sign of illness.", "no dataset has health records"),
 )

@@ -64,7 +64,11 @@ def _mape(algorithm: str, query: str) -> Measure:
 
 
 def _minus_first_design(score: Callable[[Evidence], pd.DataFrame], algorithm: str) -> Measure:
-    return lambda evidence: score(evidence)[algorithm] - score(evidence)["zero-crossing"]
+    def difference(evidence: Evidence) -> Draws:
+        scores = score(evidence.paired())
+        return scores[algorithm] - scores["zero-crossing"]
+
+    return difference
 
 
 def _rejects(text: str, query: str, samples: Sequence[Sample]) -> Claim:
@@ -73,7 +77,7 @@ def _rejects(text: str, query: str, samples: Sequence[Sample]) -> Claim:
 
 
 def _wavelet_minus_crossings(evidence: Evidence) -> Draws:
-    moving = evidence.where("true_steps > 0")
+    moving = evidence.paired().where("true_steps > 0")
     return error_while_moving_pct(moving, Cwt()) - error_while_moving_pct(moving, _FallingCrossings())
 
 
@@ -96,7 +100,7 @@ def _named_rightly_pct(evidence: Evidence) -> Draws:
 
 
 def _worst_stride_total_pct(evidence: Evidence) -> Draws:
-    moving = evidence.where("true_steps > 0")
+    moving = evidence.paired().where("true_steps > 0")
     reported = [_reported(recording, "strides") for recording in moving.recordings]
     true = [totals_by_gait(true_gait(recording.name))["strides"].iloc[1:] for recording in moving.recordings]
     return 100 * highest((moving.mean(reported) / moving.mean(true) - 1).abs())
