@@ -9,6 +9,8 @@ from .._support.arrays import Floats
 _MAX_WINDOWS = 1000
 _QUIET_SHARE = 0.1
 _VIGOROUS_SHARE = 0.35
+_LASTING_S = 8
+_LASTING_SHARE = 0.17
 
 
 def is_about_one(ratio: float) -> bool:
@@ -34,6 +36,10 @@ class Seconds:
         # A sensor that tumbles has no steady direction, but its magnitude stays near 1 g.
         tumbles = (self._size_spreads < 0.2 * self._sizes) & (steady < 0.8 * self._sizes)
         self._levels = np.where(tumbles, self._sizes, steady)
+        stretches = np.array_split(self.means, max(1, len(self.means) // _LASTING_S))
+        self.lasting_level = float(np.median([np.linalg.norm(means.mean(axis=0)) for means in stretches]))
+        """The size of the mean over several strides or strokes. Movement cancels out in it; gravity stays."""
+        self._lasts = self.lasting_level > _LASTING_SHARE * np.median(self._sizes) or tumbles.mean() > 0.9
         # However a body moves, over a second its mean magnitude is hardly ever below that of gravity.
         self._floor = float(np.quantile(self._sizes, 0.1))
 
@@ -57,26 +63,30 @@ class Seconds:
         lower, level, upper = np.quantile(self._levels, [0.25, 0.5, 0.75])
         usual, large = np.quantile(self._sizes, [0.5, 0.9], method="lower")
         is_steady = level > 0 and lower >= 0.63 * upper and level >= 0.4 * usual and level >= 0.15 * large
-        return float(level) if is_steady else None
+        return float(level) if is_steady and self._lasts else None
 
     def may_hold(self, per_g: float) -> bool:
         """Whether even the quietest moments are large enough to hold gravity, in these units."""
         return self._floor > 0.7 * per_g
 
-    def has_gravity_under_movement(self, per_g: float, sizes_g: tuple[float, float] = (0.7, 8)) -> bool:
+    def has_gravity_under_movement(self, per_g: float) -> bool:
         """Whether a sensor that never rests, and has these units, may well feel gravity.
 
-        Fast turns shrink the steady part, and the pull of a swinging limb adds to it. The mean magnitude
-        of a second must lie within `sizes_g`.
+        Fast turns shrink the steady part, and the pull of a swinging limb adds to it.
         """
         if self.resting_level or not self.may_hold(per_g):
             return False
         usual, level = np.median(self._sizes), np.median(self._levels)
         is_vigorous = np.median(self.movements) > _VIGOROUS_SHARE * usual
-        is_in_range = self._floor > sizes_g[0] * per_g and usual < sizes_g[1] * per_g
-        fits = is_vigorous and is_in_range and level > max(0.45 * per_g, 0.2 * usual)
+        fits = self._lasts and is_vigorous and max(0.45 * per_g, 0.2 * usual) < level and usual < 8 * per_g
         # Only a sensor's raw values wrap round, and those include gravity.
         return bool(fits) or self.wraps_round(per_g)
+
+    @property
+    def fits_g_closely(self) -> bool:
+        """A movement in g with gravity is much like a gentle one in m/s² without it, so more is asked."""
+        is_close = self._floor > 0.8 and np.median(self._sizes) < 1.9 and self.lasting_level > 0.45
+        return self.has_gravity_under_movement(1) and (bool(is_close) or self.wraps_round(1))
 
     def wraps_round(self, per_g: float) -> bool:
         """Whether the values jump between the ends of a usual range, as larger ones do in some sensors."""

@@ -73,8 +73,18 @@ def find_scale(acc: Floats, rate_hz: float, options: Options, stated: Stated, wa
             f"read as {_name(units)}, gravity measures {(seconds.level or 0) / per_g:.3g} g. "
             f"Check --units{' and --offset' if acc.min() >= 0 else ''}."
         )
-    _warn_of_odd_values(seconds, per_g, warnings)
     has_gravity = _has_gravity(seconds, per_g, stated) if options.gravity is None else options.gravity
+    if seconds.is_gravity_alone:
+        warnings.append("its magnitude never changes, so it may be a phone's estimate of gravity alone.")
+    if seconds.wraps_round(per_g):
+        warnings.append("its values jump between the ends of the sensor's range, as if they wrap round.")
+    elif (
+        options.gravity is None and has_gravity != stated.gravity and _is_unsure(seconds, per_g, has_gravity)
+    ):
+        warnings.append(
+            "the sensor never rests, and its movement hides whether the values include gravity. They were "
+            f"read {'with' if has_gravity else 'without'} it. To settle that, give --gravity yes or no."
+        )
     name = _name(units) + (f", with 0 g at {_listed(zero.offset)}" if any(zero.offset) else "")
     return Scale(name, per_g, has_gravity, basis, zero)
 
@@ -121,14 +131,20 @@ def _has_gravity(seconds: Seconds, per_g: float, stated: Stated) -> bool:
     )
 
 
+def _is_unsure(seconds: Seconds, per_g: float, has_gravity: bool) -> bool:
+    """The pull of a circling limb can look like gravity, or cancel it."""
+    is_plain = seconds.resting_level or (has_gravity and is_about_one(seconds.lasting_level / per_g))
+    return not is_plain and (has_gravity or seconds.may_hold(per_g))
+
+
 def _units_from_gravity(acc: Floats, seconds: Seconds, warnings: list[str]) -> str | float | None:
     level = seconds.level if (seconds.level or 0) >= 0.5 else None
     for units in ("g", "m/s2"):
         if level and is_about_one(level / UNITS_PER_G[units]):
             return units
-    # A movement in g with gravity is much like one in m/s² without it, so its size must fit closely.
-    for units, sizes_g in () if _are_whole(acc) else (("m/s2", (0.7, 8.0)), ("g", (0.8, 1.9))):
-        if seconds.has_gravity_under_movement(UNITS_PER_G[units], sizes_g):
+    fits = {"m/s2": seconds.has_gravity_under_movement(UNITS_PER_G["m/s2"]), "g": seconds.fits_g_closely}
+    for units in fits:
+        if fits[units] and not _are_whole(acc):
             warnings.append(f"the sensor never rests, so its units are not sure; {units} fits. See --units.")
             return units
     if level is None:
@@ -193,13 +209,6 @@ def _find_zero(acc: Floats, rate_hz: float, options: Options, stated: Stated, wa
         f"its values are never negative, and lie near {_listed(tuple(means.round()))}, as readings with an "
         "offset do. Give the value at 0 g with --offset. If there is none, give --offset 0 or --units."
     )
-
-
-def _warn_of_odd_values(seconds: Seconds, per_g: float, warnings: list[str]) -> None:
-    if seconds.is_gravity_alone:
-        warnings.append("its magnitude never changes, so it may be a phone's estimate of gravity alone.")
-    if seconds.wraps_round(per_g):
-        warnings.append("its values jump between the ends of the sensor's range, as if they wrap round.")
 
 
 def guess_gyro_units(gyro: Floats, acc_g: Floats, scale: Scale, warnings: list[str]) -> str | None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.signal import butter, sosfiltfilt
 
 from stepbench.datasets import StepbenchError
 from stepbench.datasets.reader import read_signal
@@ -258,6 +259,24 @@ def test_gravity_is_found_in_a_wrist_that_never_rests():
         for units, per_g in (("g", 1), ("m/s2", G)):
             scale = find_scale(swim(seed) * per_g, 30, Options(), Stated(units=units), [])
             assert (scale.units, scale.has_gravity) == (units, True), seed
+
+
+def test_a_movement_without_gravity_is_never_silently_given_some():
+    high_pass = butter(2, 0.3, "high", fs=30, output="sos")
+    for seed in range(40):
+        warnings = []
+        linear_g = sosfiltfilt(high_pass, swim(seed), axis=0)
+        scale = find_scale(linear_g, 30, Options(), Stated(units="g"), warnings)
+        assert not scale.has_gravity or "--gravity" in warnings[0], seed
+
+
+def test_a_slow_sway_of_one_m_s2_is_not_gravity_in_g(tmp_path):
+    time_s = np.arange(1000) / 50
+    sway = np.column_stack([np.sin(2 * time_s), np.cos(2 * time_s), 2 * np.sin(12 * time_s)]) * 0.9
+    with pytest.raises(StepbenchError, match="--units"):
+        read(tmp_path, table(HEADER, time_s, sway))
+    inferred = read(tmp_path, table("time,x (m/s2),y (m/s2),z (m/s2)", time_s, sway)).inferred
+    assert (inferred.units, inferred.has_gravity) == ("m/s2", False)
 
 
 def test_values_that_wrap_round_have_gravity(tmp_path):
