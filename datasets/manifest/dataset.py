@@ -9,9 +9,8 @@ import numpy as np
 
 from .._support.arrays import Floats
 from .._support.errors import StepbenchError
-from ..reader.options import in_keyword_terms
 from ..recording import Dataset, Recording
-from .rows import Findings, Row, parse_rows
+from .rows import Findings, Row, in_column_terms, parse_rows
 from .signals import StoredSignal, read_step_times, stored_signal
 from .table import find_manifest, read_manifest_table
 
@@ -80,10 +79,10 @@ def _recording(row: Row, name: str, dataset: str, findings: Findings) -> Recordi
     try:
         signal = stored_signal(row.file, row.overrides)
     except (StepbenchError, OSError) as error:
-        cause = in_keyword_terms(str(error).removeprefix(f"Cannot read {row.file}: "))
+        cause = in_column_terms(str(error).removeprefix(f"Cannot read {row.file}: "))
         findings.error(row.number, "file", f"{row.written_file}: {cause}")
         return None
-    doubts = tuple(map(in_keyword_terms, signal.warnings))
+    doubts = tuple(map(in_column_terms, signal.warnings))
     findings.warnings += [f"{row.written_file}: {text}" for text in doubts]
     subject = row.labels["subject"]
     return Recording(

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from ..reader.options import Overrides, parse_option
+from ..reader.options import Overrides, in_keyword_terms, parse_option
 from ..reader.tables.dialect import filled_width
 from ..reader.tables.names import plain_name
 from ..reader.tables.numbers import could_be_thousands, is_missing, parse_number
@@ -17,7 +17,9 @@ from .table import ManifestTable, find_file
 
 T = TypeVar("T")
 
-_OPTIONS = tuple(Overrides.__annotations__)
+# `offset` and `time_zone` are usual names for a user's own labels. A dataset needs no time zone.
+_OPTIONS = {name: name for name in Overrides.__annotations__ if name not in ("offset", "time_zone")}
+_OPTIONS["value_at_0_g"] = "offset"
 _LABELS = ("subject", "species", "position", "activity", "speed_kmh", "vendor_steps")
 _KNOWN = {"file", "steps", "step_times", *_LABELS, *_OPTIONS}
 _POSITION_SYNONYMS = {
@@ -65,6 +67,11 @@ class Row:
     """Keyword arguments of `Recording`."""
 
 
+def in_column_terms(message: str) -> str:
+    """A message of the reader, with the names of a manifest's columns in place of flags."""
+    return in_keyword_terms(message).replace("`offset`", "`value_at_0_g`")
+
+
 def parse_rows(table: ManifestTable, folder: Path, findings: Findings) -> list[Row]:
     for key, count in Counter(filter(None, table.keys)).items():
         if count > 1:
@@ -92,13 +99,17 @@ def _other_columns(table: ManifestTable) -> dict[str, list[Label]]:
 
 def _labels(cells: list[str], decimal: str | None) -> list[Label]:
     """Numbers if every cell is plainly one; an identifier like 007 keeps the whole column text."""
-    present = [cell for cell in cells if not is_missing(cell)]
-    numbers = {cell: parse_number(cell, decimal or ".") for cell in present}
-    for cell, number in numbers.items():
+    numbers = {cell: parse_number(cell, decimal or ".") for cell in cells if not is_missing(cell)}
+
+    def is_plain(cell: str, number: float | None) -> bool:
         is_doubtful = decimal is None and "," in cell and could_be_thousands(cell)
-        if number is None or not abs(number) < 1e15 or is_doubtful or re.match(r"0\d|[+(]|.*-$", cell):
-            return [cell or None for cell in cells]
-    if not present:
+        return (
+            number is not None
+            and abs(number) < 1e15
+            and not (is_doubtful or re.match(r"0\d|[+(]|.*-$", cell))
+        )
+
+    if not numbers or not all(is_plain(*pair) for pair in numbers.items()):
         return [cell or None for cell in cells]
     kind = int if all(number is not None and number.is_integer() for number in numbers.values()) else float
     return [None if (number := numbers.get(cell)) is None else kind(number) for cell in cells]
@@ -141,7 +152,7 @@ class _RowReader:
             self._findings.error(self._number, "file", "it is empty. Name the signal file.")
         file = self._value("file", existing)
         errors_before = len(self._findings.errors)
-        overrides = {name: text for name in _OPTIONS if (text := self._option(name)) is not None}
+        overrides = {name: text for column, name in _OPTIONS.items() if (text := self._option(column))}
         return Row(
             number=self._number,
             written_file=self._cells["file"],
@@ -171,14 +182,16 @@ class _RowReader:
             self._findings.error(self._number, column, f"{error}.")
             return None
 
-    def _option(self, name: str) -> str | None:
+    def _option(self, column: str) -> str | None:
+        name = _OPTIONS[column]
+
         def checked(text: str) -> str:
             if name in ("rate_hz", "units", "gyro_units", "offset") and could_be_thousands(text):
                 text = repr(self._number_in(text))
             parse_option(name, text)
             return text
 
-        return self._value(name, checked)
+        return self._value(column, checked)
 
     def _number_in(self, text: str) -> float:
         if could_be_thousands(text) and self._table.decimal is None and "," in text:

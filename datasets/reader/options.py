@@ -40,7 +40,8 @@ _SPELLINGS = {
 class Overrides(TypedDict, total=False):
     """Keyword arguments of the readers, which overrule what a file says or what the reader would infer.
 
-    Each is also a flag of `stepbench count` and a column of a manifest.
+    Each is also a flag of `stepbench count`. A manifest has a column for each but `time_zone`, and calls
+    the offset `value_at_0_g`.
 
     Parameters
     ----------
@@ -142,7 +143,7 @@ def flag(option: str) -> str:
 
 
 def in_keyword_terms(message: str) -> str:
-    """The message with the names of keyword arguments, which manifests use too, in place of flags."""
+    """The message with the names of keyword arguments in place of flags."""
     names = {flag(name): f"`{name}`" for name in Options.__dataclass_fields__}
     return re.sub(r"(?<![\w-])--[a-z-]+", lambda found: names.get(found[0], found[0]), message)
 

@@ -210,7 +210,15 @@ def test_spellings_of_positions(folder, written, position):
     assert load(folder, f"file,steps,position\na.csv,1,{written}")[0].position == position
 
 
-def test_an_offset_is_a_column(folder):
+def test_columns_named_offset_and_time_zone_are_labels(folder):
+    (recording,) = load(folder, "file,steps,offset,time_zone\na.csv,20,1.5,EST (winter)")
+    assert recording.columns == {"offset": 1.5, "time_zone": "EST (winter)"}
+    assert recording.trace.segments[0].values == pytest.approx(ACC_G)
+
+
+def test_unsigned_counts_need_their_value_at_0_g(folder):
     write(folder, table("time,x,y,z", TIME_S, (ACC_G * 256).round() + 512))
-    (recording,) = load(folder, "file,steps,offset,units\nsignal.csv,20,512,256")
+    with pytest.raises(StepbenchError, match="with `value_at_0_g`"):
+        load(folder, "file,steps,offset\nsignal.csv,20,512")
+    (recording,) = load(folder, "file,steps,value_at_0_g,units\nsignal.csv,20,512,256")
     assert recording.trace.segments[0].values == pytest.approx(ACC_G, abs=0.002)
