@@ -19,7 +19,7 @@ from ..reader import SUFFIXES, Overrides, SignalFile, devices
 from ..reader.options import SECONDS_PER
 from ..reader.source import Source
 from ..reader.tables.dates import StampParser, looks_like_stamp
-from ..reader.tables.numbers import decimal_mark, parse_number
+from ..reader.tables.numbers import column_decimal_mark, parse_number
 from ..reader.tables.text import decode
 from .table import read_small_file
 
@@ -90,7 +90,7 @@ def read_step_times(path: Path, signal: StoredSignal) -> Floats:
     if texts and looks_like_stamp(texts[0]):
         times = StampParser(None).seconds(pa.array(texts, pa.string()))
     else:
-        decimal = decimal_mark(texts) or ("," if "," in "".join(texts) else ".")
+        decimal = column_decimal_mark(texts)
         times = np.array([parse_number(text, decimal) for text in texts], dtype=np.float64)
     if not np.isfinite(times).all():
         number, text = cells[int(np.flatnonzero(~np.isfinite(times))[0])]

@@ -44,13 +44,15 @@ def with_other_sensors(
 
 def _paired(stream: Stream, source: Source) -> tuple[Stream, Iterator[tuple[Samples, Floats]] | None]:
     """Each batch with the other file's values at its times, or None if that file does not fit."""
-    batches, spare = itertools.tee(stream.batches)
+    # Taken here, so that a fault of the acceleration's own file is not blamed on the other.
+    head = list(itertools.islice(stream.batches, 1))
     try:
         table, rows = open_table(source, Options(time_column=stream.time_column, gyro_columns=()))
         axes = next(
             (found[0] for kind in ("acc", "gyro", "gravity") if (found := find_axes(table.names, kind))), None
         )
-        pairs = _interpolated(batches, table_stream(table, rows, Stated(columns=axes)).batches)
+        others = table_stream(table, rows, Stated(columns=axes)).batches
+        pairs = _interpolated(itertools.chain(head, stream.batches), others)
         first = next(pairs, None)
         if first and stream.time_column and np.isfinite(first[1]).mean() > 0.9:
             return stream, itertools.chain([first], pairs)
@@ -58,7 +60,7 @@ def _paired(stream: Stream, source: Source) -> tuple[Stream, Iterator[tuple[Samp
     except StepbenchError as error:
         reason = str(error)
     stream.notes.warnings.append(f"{source.name} was left out: {reason}")
-    return replace(stream, batches=spare), None
+    return replace(stream, batches=itertools.chain(head, stream.batches)), None
 
 
 def _interpolated(batches: Iterable[Samples], others: Iterator[Samples]) -> Iterator[tuple[Samples, Floats]]:

@@ -60,6 +60,8 @@ class Stated:
     gyro_columns: tuple[int, ...] | None = None
     time_column: int | None = None
     time_wraps_at: int | None = None
+    change_interval: float | None = None
+    """If a row is written only when the values change: the step of the stamps from one sample to the next."""
     date_order: str | None = None
     header_rows: int = 0
     """Rows of numbers at the top that are no samples."""

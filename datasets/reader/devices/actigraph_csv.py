@@ -10,7 +10,9 @@ from ..wall_clock import Anchor
 
 
 def describe(table: Table) -> Stated | None:
-    if "data table file" in table.preamble or ("axis1" in table.plain_names and not table.options.columns):
+    epoch = re.search(r"epoch period \(hh:mm:ss\)\W+(\d[\d:]*)", table.preamble)
+    has_epochs = epoch[1].strip("0:") if epoch else "axis1" in table.plain_names and not table.options.columns
+    if has_epochs or "data table file" in table.preamble:
         raise StepbenchError(
             "it holds activity counts per epoch, not raw acceleration. Export the raw data from ActiLife."
         )

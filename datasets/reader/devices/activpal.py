@@ -5,8 +5,10 @@ import numpy as np
 from ..._support.errors import StepbenchError
 from ..stream import Stated
 from ..tables.table import Table
+from ..wall_clock import DAY_S
 
 _OFFSETS_AND_COUNTS_PER_G = ((128.0, 64.0), (512.0, 128.0))
+_RATES_HZ = (10, 20, 40, 80)
 
 
 def describe(table: Table) -> Stated | None:
@@ -33,5 +35,13 @@ def describe(table: Table) -> Stated | None:
                 columns=axes,
                 time_column=0,
                 time_units="days",
+                change_interval=_interval_days(table) if width == 5 else None,
             )
     return None
+
+
+def _interval_days(table: Table) -> float | None:
+    """The second column numbers the samples. A compressed export leaves out those that repeat."""
+    days, numbers = (column.values[-1] - column.values[0] for column in table.columns[:2])
+    rate_hz = np.round(numbers / (days * DAY_S)) if days > 0 else 0
+    return float(1 / (rate_hz * DAY_S)) if rate_hz in _RATES_HZ else None

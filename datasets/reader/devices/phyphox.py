@@ -32,11 +32,11 @@ def read(source: Source, options: Options) -> Stream | None:
     found: dict[str, list[Source]] = {"total": [], "linear": [], "gravity": [], "gyro": []}
     for table, header in headers.items():
         text = f"{table.stem} {header}"
-        if "m/s^2" in header or "m/s²" in header:
-            found[
-                "gravity" if _GRAVITY.search(text) else "linear" if _LINEAR.search(text) else "total"
-            ].append(table)
-        elif "rad/s" in header:
+        # An experiment that the user has made may name no units.
+        if re.search(r"m/s[²^]|^(linear )?accelerometer ", text):
+            kind = "gravity" if _GRAVITY.search(text) else "linear" if _LINEAR.search(text) else "total"
+            found[kind].append(table)
+        elif re.search("rad/s|^gyroscope ", text):
             found["gyro"].append(table)
     choices = found["total"] or found["linear"]
     if len(choices) != 1:

@@ -44,8 +44,12 @@ def read(source: Source, options: Options) -> Stream | None:
         raise StepbenchError(
             "this Sensor Logger export holds no acceleration. Record with the accelerometer on."
         )
+    names = [file.name for file in files]
+    lacks_gravity = options.gravity is not False and not _has_rows(source.member("Gravity.csv"))
+    if lacks_gravity and names[:2] == ["Accelerometer.csv", "AccelerometerUncalibrated.csv"]:
+        del files[0]
     stream = _with_the_others(files[0], options)
-    if files[0].name in _PHONE and (watch := [file.name for file in files if file.name in _WATCH]):
+    if files[0].name in _PHONE and (watch := [name for name in names if name in _WATCH]):
         stream.notes.warnings.append(f"the phone's acceleration was read. For the watch's, give {watch[0]}.")
     return replace(stream, format=f"{files[0].name}, {stream.format}")
 

@@ -166,6 +166,13 @@ def _one_sensor(table: Table) -> tuple[int, ...]:
             f"its columns ({_listing(table)}) seem to be of another sensor than an accelerometer{kind}. "
             "If three of them are acceleration, name them with --columns."
         )
+    # Apps write a file for each sensor, often with the same columns.
+    named = re.match(r"(gyroscope|magnetometer)(?!.*acc)", table.stem)
+    if named and not (found and sensor_in(table.names[found[0][0]])):
+        raise StepbenchError(
+            f"its name says that it is a {named[1]}'s file. Give the accelerometer's file; or, if this one "
+            "holds acceleration, name its axes with --columns."
+        )
     return found[0] if found else ()
 
 

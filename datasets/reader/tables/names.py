@@ -27,6 +27,8 @@ _TIME_WORDS = re.compile(
 def words(name: str) -> list[str]:
     text = unicodedata.normalize("NFKC", name)
     text = re.sub(r"(?i)\bgf(?=[xyz]\b)", "gf ", text)
+    # The T of microtesla is no time.
+    text = re.sub(r"\b([uμ])T\b", r"\1t", text)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
     return re.findall(r"[^\W\d_]+|\d+", text)
 

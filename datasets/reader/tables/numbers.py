@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _MISSING = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"}
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -53,6 +53,11 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
             is_grouping = marks.count(marks[-1]) > 1
             votes[{".": ",", ",": "."}[marks[-1]] if is_grouping else marks[-1]] += 1
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
+
+
+def column_decimal_mark(cells: Sequence[str]) -> str:
+    """The decimal mark of a column in which thousands are unlikely."""
+    return decimal_mark(cells) or ("," if any("," in cell for cell in cells) else ".")
 
 
 def parse_list(text: str) -> list[float] | None:

@@ -3,23 +3,27 @@
 import math
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
+from ..._support.errors import StepbenchError
 from ..devices import first_answer
 from ..options import DPS_PER, MAX_RATE_HZ, MIN_RATE_HZ, SECONDS_PER, UNITS_PER_G, Options
 from ..source import Source
 from ..stream import Samples, Stated, Stream
+from ..wall_clock import Anchor
 from .columns import Columns, Rows, find_columns
 from .dates import StampParser
 from .delimited import delimited_table
 from .names import sensor_in, units_in
 from .numbers import parse_number
 from .table import Table
-from .typed import array_table, frame_table, parquet_table
+from .typed import BATCH_ROWS, array_table, frame_table, parquet_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,6 +35,7 @@ _RATE = re.compile(
     re.MULTILINE,
 )
 _INTERVAL = re.compile(rf"sampl\w*[ _]?(?:rate|time|period|interval)[^\w\n]*{_NUMBER} ?ms\b")
+_MAX_REPEATS = 10_000_000
 
 
 def open_table(source: Source, options: Options) -> tuple[Table, Rows]:
@@ -70,6 +75,8 @@ def table_stream(table: Table, rows: Rows, stated: Stated | None = None) -> Stre
         batches = _with_stamps_repeated(batches)
     if stated.time_wraps_at and columns.time == stated.time_column:
         batches = _unwrapped(batches, stated.time_wraps_at)
+    if stated.change_interval and columns.time == stated.time_column:
+        batches = _with_repeats_restored(batches, stated.change_interval)
     if columns.gravity:
         batches = map(_with_gravity_added, batches)
     parts = [
@@ -106,7 +113,19 @@ def _with_what_names_say(stated: Stated, table: Table, columns: Columns) -> Stat
         gyro_units=units_in(gyro, DPS_PER) or stated.gyro_units,
         time_units=(units_in(clock.name, SECONDS_PER) or tick) if clock else None,
         zone=(clock and clock.zone) or stated.zone,
+        start=stated.start or (None if columns.time_is_text else _first_date(table)),
     )
+
+
+def _first_date(table: Table) -> Anchor | None:
+    """A column of dates says when the recording began, even if another column is the finer clock."""
+    for column in (column for column in table.columns if column.has_stamps and column.texts):
+        parser = StampParser(table.options.date_order)
+        with suppress(StepbenchError):
+            first_s, last_s = parser.seconds(pa.array([column.texts[0], column.texts[-1]]))
+            if first_s < last_s and (anchors := parser.anchors()):
+                return anchors[0]._replace(local_s=anchors[0].local_s + first_s - anchors[0].stamp_s)
+    return None
 
 
 def _without_rows(batches: Iterable[Samples], count: int) -> Iterator[Samples]:
@@ -132,6 +151,22 @@ def _unwrapped(batches: Iterable[Samples], period: int) -> Iterator[Samples]:
         unwrapped = np.unwrap(np.concatenate([last, time[is_known]]), period=period)
         time[is_known], last = unwrapped[len(last) :], unwrapped[-1:]
         yield replace(batch, time=time)
+
+
+def _with_repeats_restored(batches: Iterable[Samples], interval: float) -> Iterator[Samples]:
+    """Each row is held until the next one. A row at an unlikely time starts after a gap instead."""
+    last: list[Samples] = []
+    for batch in filter(len, batches):
+        rows = Samples.joined([*last, batch])
+        counts = np.rint(np.diff(np.fmax.accumulate(rows.time)) / interval)
+        counts = np.where((counts >= 1) & (counts <= _MAX_REPEATS), counts, 1).astype(np.int64)
+        edges = np.append(0, np.cumsum(counts))
+        for first in range(0, edges[-1], BATCH_ROWS):
+            numbers = np.arange(first, min(first + BATCH_ROWS, edges[-1]))
+            places = np.searchsorted(edges, numbers, side="right") - 1
+            yield replace(rows[places], time=rows.time[places] + (numbers - edges[places]) * interval)
+        last = [rows[-1:]]
+    yield from last
 
 
 def _with_gravity_added(batch: Samples) -> Samples:

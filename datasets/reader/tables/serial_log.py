@@ -5,14 +5,15 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from ..stream import Notes
-from .names import find_axes, sensor_in
+from .names import find_axes, names_an_axis, sensor_in
 from .text import decode
 
 _NUMBER = r"(?<![\w^.])[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
 # The monitors of Arduino and PlatformIO put this before each line.
-_STAMP = r"(\d\d?:\d\d:\d\d[.:]\d+) ?-?> ?"
-_LABEL = re.compile(r"[^\W\d].*(?<!T\d\d)[:=] ?[(\[]?$")
-_UNITS_AND_LABEL = re.compile(r"[)\] ]*(?:(m/s\^?[2²]|rad/s|deg/s|dps|m?g|ms)\b(?! ?[:=]))?(.*)")
+_TIME, _ARROW = r"\d\d?:\d\d:\d\d[.:]\d+", " ?-?> ?"
+_STAMP = _TIME + _ARROW
+_LABEL = re.compile(r"[^\W\d].*(?:(?<!T\d\d)[:=] ?[(\[]?|[^,;\d] \[)$")
+_UNITS_AND_LABEL = re.compile(r"[)\] ]*(?:(m/s\^?[2²]|rad/s|deg/s|dps|m?[gG]|ms)\b(?! ?[:=]))?(.*)")
 _MAX_NUMBERS = 30
 
 _Shape = tuple[str, ...]
@@ -26,15 +27,16 @@ def serial_log_as_csv(
     lines = [decode(line).strip() for line in first_lines if line.strip()]
     is_stamped = sum(bool(re.match(_STAMP, line)) for line in lines) > len(lines) / 2
     lines = [re.sub(f"^{_STAMP}", "", line) for line in lines]
-    shapes = [
-        tuple(part.strip() for part in re.split(_NUMBER, line, maxsplit=_MAX_NUMBERS)) for line in lines
-    ]
-    counts = Counter(shape for shape in shapes if 3 < len(shape) <= _MAX_NUMBERS)
-    least = max(max(counts.values(), default=0) / 2, len(lines) / 10, 2)
-    usual = [shape for shape, count in counts.items() if count > least]
+    # Some programs print each axis on a line of its own.
+    height, shapes = 1, _shapes(lines, 1)
+    if not _usual(shapes, height):
+        height, shapes = 3, _shapes(lines, 3)
+    usual = [s for s in _usual(shapes, height) if height == 1 or find_axes(_names(s), "acc") == [(0, 1, 2)]]
     if not usual or not (is_stamped or all(map(_is_printed, usual))):
         return None
-    shape = next((shape for shape in usual if find_axes(_names(shape), "acc")), usual[0])
+    owners = [(name, shape) for shape in usual for name in _names(shape)]
+    best = find_axes([name for name, _ in owners], "acc")
+    shape = owners[best[0][0]][1] if best else usual[0]
     names, first = _names(shape), shapes.index(shape)
     above = (re.split(r"\s*[,;\t|]\s*", line) for line in lines[:first] if not re.search(r"[:=]", line))
     header = next((cells for cells in above if find_axes(cells, "acc")), [])
@@ -42,14 +44,30 @@ def serial_log_as_csv(
         return None
     if not all(names):
         names = header if len(header) == len(names) else []
-    pattern = f"({_NUMBER})".join(rf"[ \t]*{re.escape(part)}[ \t]*" for part in shape)
-    pattern = f"^{_STAMP if is_stamped else ''}{pattern}$"
+    # Spaces are never given back, or a cut line of padded numbers would take very long to fail.
+    space = r"[ \t]*+" if height == 1 else rf"\s*+(?:{_STAMP})?"
+    parts = [space.join(map(re.escape, part.split())) for part in shape]
+    pattern = rf"{space}({_NUMBER}){space}".join(parts[:-1]) + rf"{space}({_NUMBER})[ \t]*{parts[-1]}"
+    pattern = rf"^{f'({_TIME}){_ARROW}' if is_stamped else ''}[ \t]*{pattern}[ \t]*$"
     names = ["time", *names] if is_stamped and names else names
-    return _rewritten(blocks, re.compile(pattern, re.MULTILINE), names, lines[first], notes)
+    return _rewritten(blocks, re.compile(pattern, re.MULTILINE), names, lines[first : first + height], notes)
+
+
+def _shapes(lines: list[str], height: int) -> list[_Shape]:
+    """The shape of each run of so many lines."""
+    records = (" ".join(lines[first : first + height]) for first in range(len(lines)))
+    return [tuple(map(str.strip, re.split(_NUMBER, text, maxsplit=_MAX_NUMBERS))) for text in records]
+
+
+def _usual(shapes: list[_Shape], height: int) -> list[_Shape]:
+    counts = Counter(shape for shape in shapes if 3 < len(shape) <= _MAX_NUMBERS)
+    least = max(max(counts.values(), default=0) / 2, len(shapes) / (10 * height), 2)
+    return [shape for shape, count in counts.items() if count > least]
 
 
 def _is_printed(shape: _Shape) -> bool:
-    is_tuple = shape[0] + shape[-1] in ("()", "[]") and set(shape[1:-1]) <= {",", ""}
+    # The last is a line of bytes as Python prints it.
+    is_tuple = shape[0] + shape[-1] in ("()", "[]", r"b'\r\n'") and set(shape[1:-1]) <= {",", ""}
     return is_tuple or bool(_LABEL.search(shape[0])) or sum(bool(_LABEL.search(part)) for part in shape) >= 3
 
 
@@ -57,10 +75,10 @@ def _names(shape: _Shape) -> list[str]:
     """`Accel X: 1, Y: 2, Z: 3 g` and `Accel: (1, 2, 3) g` both give `Accel X (g)` and so on."""
     parts = [_UNITS_AND_LABEL.findall(part)[0] for part in shape]
     units = [unit for unit, _ in parts[1:]]
-    names = [re.sub(r'[,;|:="]', " ", label).strip("([ \t") for _, label in parts[:-1]]
+    names = [re.sub(r"""^b'|[,;|:=">]""", " ", label).strip("([ \t") for _, label in parts[:-1]]
     for first in range(len(names) - 2):
         label, *others = (name.lower() for name in names[first : first + 3])
-        if others == ["y", "z"] or (others == ["", ""] and sensor_in(label)):
+        if others == ["y", "z"] or (others == ["", ""] and sensor_in(label) and not names_an_axis(label)):
             sensor = re.sub(r"(?i)x$", "", names[first]) if others[0] else names[first]
             names[first : first + 3] = [f"{sensor} {axis}".strip() for axis in "xyz"]
     for first in range(len(names) - 2):
@@ -70,14 +88,14 @@ def _names(shape: _Shape) -> list[str]:
 
 
 def _rewritten(
-    blocks: Iterable[bytes], pattern: re.Pattern[str], names: list[str], example: str, notes: Notes
+    blocks: Iterable[bytes], pattern: re.Pattern[str], names: list[str], example: list[str], notes: Notes
 ) -> Iterator[bytes]:
     header, others = [names] if names else [], 0
     for block in blocks:
         text = decode(block)
         rows = pattern.findall(text)
-        others += len(re.findall(r"(?m)^.*\S", text)) - len(rows)
+        others += len(re.findall(r"(?m)^.*\S", text)) - len(rows) * len(example)
         yield "".join(",".join(row) + "\n" for row in (*header, *rows)).encode()
         header = []
     if others:
-        notes.warnings.append(f"passed over {others:,} of its lines, which are not like {example[:60]!r}.")
+        notes.warnings.append(f"passed over {others:,} of its lines, which are not like {example[0][:60]!r}.")

@@ -13,7 +13,7 @@ from ..options import Options
 from ..stream import Notes
 from .dates import looks_like_stamp
 from .names import plain_name
-from .numbers import decimal_mark, is_missing, is_packed, parse_number
+from .numbers import column_decimal_mark, is_missing, is_packed, parse_number
 
 
 def mostly(votes: list[bool]) -> bool:
@@ -50,8 +50,7 @@ class Column:
     @cached_property
     def values(self) -> Floats:
         """A number for each cell, or NaN."""
-        some = self.texts[:50]
-        decimal = decimal_mark(some) or ("," if any("," in cell for cell in some) else ".")
+        decimal = column_decimal_mark(self.texts[:50])
         numbers = [parse_number(cell, decimal) if isinstance(cell, str) else cell for cell in self.cells]
         return np.array(
             [number if isinstance(number, int | float) else math.nan for number in numbers], float

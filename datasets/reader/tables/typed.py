@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..._support.arrays import Floats
 from ..._support.errors import StepbenchError, wrong_type
-from ..options import Options
+from ..options import SECONDS_PER, Options
 from ..source import Source
 from ..stream import Samples
 from .columns import Columns, Rows
@@ -30,7 +30,6 @@ if TYPE_CHECKING:
 MAX_PARQUET_ROWS = 400_000_000
 BATCH_ROWS = 1 << 17
 _UNNAMED_INDEX = "index"
-_DURATION_UNITS_S = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
 _Batches = Callable[[Sequence[int], int], Iterator[list[Any]]]
 """Gives the columns at these places as Arrow arrays, so many rows at a time."""
@@ -65,7 +64,7 @@ def array_table(array: NDArray[Any], options: Options) -> tuple[Table, Rows]:
 def frame_table(frame: "pd.DataFrame", options: Options) -> tuple[Table, Rows]:
     labels: list[Any] = list(frame.columns)
     names = [" ".join(map(str, label)) if isinstance(label, tuple) else str(label) for label in labels]
-    names = [""] * len(names) if names == list(map(str, range(len(names)))) else names
+    names = _unless_numbering(names)
     columns = [frame.iloc[:, place] for place in range(len(names))]
     for level, name in enumerate(frame.index.names):
         index = frame.index.get_level_values(level)
@@ -82,6 +81,11 @@ def frame_table(frame: "pd.DataFrame", options: Options) -> tuple[Table, Rows]:
             return pa.array(list(map(str, cells)), pa.string())
 
     return _typed_table(names, _in_slices(as_arrow, len(frame)), options, "data frame")
+
+
+def _unless_numbering(names: list[str]) -> list[str]:
+    """pandas calls columns 0, 1, 2 if they have no names."""
+    return [""] * len(names) if names == list(map(str, range(len(names)))) else names
 
 
 def _in_slices(column: Callable[[int, slice], Any], length: int) -> _Batches:
@@ -119,7 +123,7 @@ def parquet_table(source: Source, options: Options) -> tuple[Table, Rows]:
         if not (index and pa.types.is_integer(f.type))
     ]
     names = [re.sub(r"__index_level_\d+__", _UNNAMED_INDEX, name) for name in stored]
-    names = [""] * len(names) if names == list(map(str, range(len(names)))) else names
+    names = _unless_numbering(names)
     # pandas stores an evenly spaced index of whole numbers as its start and step alone.
     ranges = [index for index in indexes if isinstance(index, dict) and (index["name"] or index["step"] != 1)]
     names += [str(index["name"] or _UNNAMED_INDEX) for index in ranges]
@@ -162,7 +166,7 @@ def _plain(array: Any) -> Any:
     if pa.types.is_timestamp(kind):
         return array
     if pa.types.is_duration(kind) or pa.types.is_time64(kind):
-        return pc.multiply(_plain(array.cast(pa.int64())), _DURATION_UNITS_S[kind.unit])
+        return pc.multiply(_plain(array.cast(pa.int64())), SECONDS_PER[kind.unit])
     is_text = pa.types.is_string(kind) or pa.types.is_large_string(kind) or pa.types.is_string_view(kind)
     wanted = pa.string() if is_text else pa.list_(pa.float64()) if pa.types.is_nested(kind) else pa.float64()
     try:
