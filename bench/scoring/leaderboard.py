@@ -11,6 +11,13 @@ from .metrics import METRICS
 from .score_matrix import ScoreMatrix
 from .statistics import ALPHA, holm, smallest_sign_flip_p
 
+# Scripts may read the CSV file by position, so a new metric comes after these.
+_FIRST_COLUMNS = (
+    "rank", "algorithm", "mape_pct", "mape_low_pct", "mape_high_pct", "signed_error_pct", "rmse_steps",
+    "false_steps_per_h", "false_steps_low_per_h", "false_steps_high_per_h", "recordings", "walks", "subjects",
+    "failed", "complete", "tuned_here", "tied_with", "board", "simulated",
+)  # fmt: skip
+
 
 def scores(matrix: ScoreMatrix) -> pd.DataFrame:
     """One row for each algorithm. `complete` means that it skipped no recording that another scored."""
@@ -66,7 +73,8 @@ def board_ranking(board: str, matrix: ScoreMatrix, *, with_ties: bool = True) ->
     table = ranked(matrix, with_ties=with_ties and has_ranks(board))
     if not has_ranks(board):
         table["rank"] = pd.array([None] * len(table), dtype="Int64")
-    return table.assign(board=board, simulated=BOARDS[board].simulated)
+    table = table.assign(board=board, simulated=BOARDS[board].simulated)
+    return table[list(dict.fromkeys([*_FIRST_COLUMNS, *table.columns]))]
 
 
 def leaderboard(results: pd.DataFrame) -> pd.DataFrame:

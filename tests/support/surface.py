@@ -90,6 +90,8 @@ def _columns():
         "list_datasets": list_datasets(),
     }
     yield from (f"column of {name}: {column}" for name, table in tables.items() for column in table)
+    for name in ("results", "leaderboard"):
+        yield from (f"column {number} of {name}: {column}" for number, column in enumerate(tables[name], 1))
 
 
 if __name__ == "__main__":
