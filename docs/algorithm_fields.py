@@ -1,4 +1,4 @@
-"""Tell the API reference that an algorithm class is a dataclass, so that it shows the parameters' defaults."""
+"""Tell the API reference that an algorithm class is a dataclass, so that it shows its parameters."""
 
 from typing import Any
 
@@ -9,7 +9,9 @@ from stepbench.algorithms import Algorithm
 
 class AlgorithmFields(griffe.Extension):
     def on_class_instance(self, *, cls: griffe.Class, **_: Any) -> None:
-        if cls.path.startswith("stepbench.algorithms.") and issubclass(griffe.dynamic_import(cls.path), Algorithm):
+        if cls.path.startswith("stepbench.algorithms.") and issubclass(
+            griffe.dynamic_import(cls.path), Algorithm
+        ):
             call = griffe.ExprCall(
                 griffe.ExprName("dataclasses.dataclass"), [griffe.ExprKeyword("kw_only", "True")]
             )

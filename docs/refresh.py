@@ -113,9 +113,9 @@ def refresh_results(scratch: Path) -> None:
     }
     fill(DOCS / "results.md", results)
     fill(DOCS / "scoring.md", {"coverage": untitled(interval_coverage().round())})
-    fill(DOCS / "firmware.md", {"cost": firmware_cost(scratch)})
     for figure in FIGURES:
         shutil.copy(scratch / figure, DOCS / "figures")
+    fill(DOCS / "firmware.md", {"cost": firmware_cost(scratch)})
 
 
 def refresh_speed() -> None:
