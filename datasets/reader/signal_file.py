@@ -314,7 +314,7 @@ class SignalFile:
             number = None if stream.has_dates else anchor_of_number(first_s, self._clock.units)
             anchors = [anchor for anchor in (number, start) if anchor][:1]
         if not anchors:
-            self.inferred.clock = "none: it holds no date"
+            self.inferred.clock = "none: no date was found"
             return
         if given_zone and anchors[0].utc_offset_s is None:
             self._warnings.append(

@@ -102,3 +102,10 @@ def test_dates_beside_a_finer_clock_give_the_start(tmp_path):
     reading = read(tmp_path, table("Timestamp,Milliseconds,X,Y,Z", dates, TIME_S * 1000 + 2, ACC_G))
     assert reading.inferred.time_column == "Milliseconds"
     assert reading.clock.local_times(5) == np.datetime64("2024-01-02T10:00:05")
+
+
+@pytest.mark.parametrize("header", ["", "up,side,ahead\n"])
+def test_a_first_row_with_a_bad_cell_is_no_header(tmp_path, header):
+    reading = read(tmp_path, f"{header}n/a,-0.2,0.9\n" + table("", ACC_G), rate_hz=50)
+    assert reading.inferred.columns[0] == ("up" if header else "column 1")
+    assert (reading.inferred.samples, reading.inferred.dropped_samples) == (501, 1)

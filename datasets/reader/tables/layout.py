@@ -107,6 +107,9 @@ class _Split:
         if len(fitting) < 0.3 * sum(any(cells) for _, cells in self.records[fitting[0] :]):
             return None
         above = [place for place in range(fitting[0]) if any(self.records[place][1])]
+        # A first row with a bad cell is no header.
+        while above and _is_damaged_data(self.records[above[-1]][1], width):
+            fitting.insert(0, above.pop())
         if len(above) > 1 and _units_row(self.records[above[-1]][1]):
             above.pop()
         if above and filled_width(self.records[above[-1]][1]) >= width:
@@ -155,6 +158,10 @@ class _Split:
                 for column, units in enumerate(cells[: len(names)]):
                     names[column] += f" ({units.strip('()[]')})" if _is_unit(units) else ""
         return names
+
+
+def _is_damaged_data(cells: list[str], width: int) -> bool:
+    return filled_width(cells) == width and sum(parse_number(cell) is not None for cell in cells) >= 2
 
 
 def _is_unit(cell: str) -> bool:

@@ -123,7 +123,7 @@ def _first_date(table: Table) -> Anchor | None:
         parser = StampParser(table.options.date_order)
         with suppress(StepbenchError):
             first_s, last_s = parser.seconds(pa.array([column.texts[0], column.texts[-1]]))
-            if first_s < last_s and (anchors := parser.anchors()):
+            if math.isfinite(first_s) and not last_s <= first_s and (anchors := parser.anchors()):
                 return anchors[0]._replace(local_s=anchors[0].local_s + first_s - anchors[0].stamp_s)
     return None
 
