@@ -2,22 +2,51 @@
 
 from pathlib import Path
 
-from ._support.errors import unknown_name
+from ._support.errors import unknown_name, wrong_type
 from .public import PUBLIC_DATASETS
 from .recording import Dataset
 
 
 def known_datasets() -> list[Dataset]:
-    """The simulated datasets, then the public ones, fetched or not."""
+    """List the simulated datasets, and then the public ones.
+
+    Returns
+    -------
+    list of Dataset
+        All of them, fetched or not.
+
+    Examples
+    --------
+    >>> [dataset.name for dataset in known_datasets() if dataset.is_test]
+    ['ensink', 'hongn', 'selfback']
+    """
     from .simulator import dog, ring, treadmill
 
     return [treadmill.DATASET, ring.DATASET, dog.DATASET, *PUBLIC_DATASETS]
 
 
 def get_dataset(name: str | Path | Dataset) -> Dataset:
-    """The dataset of that name, or the one that a folder's `manifest.csv` describes."""
+    """Find a dataset by its name or its folder.
+
+    Parameters
+    ----------
+    name
+        A name that `stepbench list` shows, or a folder with a `manifest.csv`.
+
+    Returns
+    -------
+    Dataset
+        The dataset. Its recordings are loaded only when you ask for them.
+
+    Examples
+    --------
+    >>> get_dataset("sim-treadmill").simulated
+    True
+    """
     if isinstance(name, Dataset):
         return name
+    if not isinstance(name, str | Path):
+        raise wrong_type("get_dataset", name, 'a name such as "clemson", or the path of a folder')
     known = {dataset.name: dataset for dataset in known_datasets()}
     if isinstance(name, str) and name in known:
         return known[name]

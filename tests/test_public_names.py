@@ -1,3 +1,4 @@
+import inspect
 import subprocess
 import sys
 import tomllib
@@ -52,3 +53,23 @@ def test_the_studies_open_at_the_paths_of_the_first_manual():
     from stepbench.bench.studies.simulator_realism import simulator_realism
 
     assert all(map(callable, [cramer_rao, gait_confusion, gait_totals, real_collar, simulator_realism]))
+
+
+def functions_with_an_argument():
+    for name in sorted(
+        {*stepbench.bench.__all__, *stepbench.datasets.__all__, *stepbench.algorithms.__all__}
+    ):
+        if inspect.isfunction(function := getattr(stepbench, name)):
+            first = list(inspect.signature(function).parameters.values())[:1]
+            if first and first[0].kind is not first[0].KEYWORD_ONLY:
+                yield function
+
+
+@pytest.mark.parametrize("function", list(functions_with_an_argument()), ids=lambda f: f.__name__)
+def test_a_wrong_type_is_told_what_is_accepted(function, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    _, *others = inspect.signature(function).parameters.values()
+    required = {p.name: "ring" for p in others if p.default is p.empty and p.kind is not p.VAR_KEYWORD}
+    required |= {"b": "ring"} if function is stepbench.diff else {}
+    with pytest.raises(stepbench.StepbenchError, match=r"takes .* type complex"):
+        function(1j, **required)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...datasets._support.errors import unknown_name
+from ...datasets._support.errors import listed_names, unknown_name
 from ...reports.figure import ReportFigure
 from ...reports.table import Table, write_tables
 from ...reports.text import write_csv
@@ -111,7 +111,7 @@ def figures(
     >>> claims = figures("ring", out="paper").tables["claims"]  # doctest: +SKIP
     >>> claims[["claim", "data", "verdict"]]  # doctest: +SKIP
     """
-    names = [papers] if isinstance(papers, str) else list(papers) or list(_PAPERS)
+    names = listed_names("figures", papers, 'names of papers, such as "ring"') or list(_PAPERS)
     for name in names:
         if name not in _PAPERS:
             raise unknown_name("paper", name, _PAPERS)

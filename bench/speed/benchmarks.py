@@ -4,6 +4,7 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -62,7 +63,9 @@ def benchmark(
     check_size(hours, repeats)
     everything = [algorithm.label for algorithm in default_algorithms() if algorithm.name != "vendor"]
     peers = [name for name in ("multigait", "oak") if name in everything]
-    chosen = {get_algorithm(spec).label: spec for spec in [*(list(algorithms) or everything), *peers]}
+    is_many = isinstance(algorithms, Iterable) and not isinstance(algorithms, str)
+    named: list[Any] = list(algorithms) if is_many else [algorithms]
+    chosen = {get_algorithm(spec).label: spec for spec in [*(named or everything), *peers]}
     rows = []
     with tempfile.TemporaryDirectory(dir=home()) as scratch:
         np.save(file := Path(scratch, "signal.npy"), (mostly_still_signal if still else real_signal)(hours))

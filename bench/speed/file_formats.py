@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from ...algorithms import get_algorithm
 from ...datasets._support.home import home
 from ...datasets.simulator.device_files import write_cwa, write_geneactiv, write_gt3x
 from ..counting.file_count import DEFAULT_ALGORITHM
@@ -81,6 +82,7 @@ def benchmark_week(algorithm: str = DEFAULT_ALGORITHM, *, days: int = 7, rate_hz
     >>> from stepbench.bench import benchmark_week
     >>> benchmark_week(days=2)  # doctest: +SKIP
     """
+    get_algorithm(algorithm)  # A wrong name must not wait for a week of signal to be written.
     rows: list[dict[str, object]] = [
         {"format": "true steps", **dict.fromkeys(["file_mb", "seconds", "peak_mb"], np.nan)}
         | {f"day_{day + 1}": made_up_week.true_steps(day) for day in range(days)}

@@ -10,7 +10,7 @@ from urllib.parse import quote, unquote, urlsplit
 
 from tqdm import tqdm
 
-from .._support.errors import StepbenchError, unknown_name
+from .._support.errors import StepbenchError, listed_names, unknown_name
 from . import MODULES
 from ._receiving import MissingFiles
 from .files import Pins, data_folder, read_pins
@@ -52,7 +52,7 @@ def fetch(names: Iterable[str] = (), *, source: str | Path | None = None) -> dic
     """
     from ._download import Downloader
 
-    wanted = [names] if isinstance(names, str) else list(dict.fromkeys(names)) or list(MODULES)
+    wanted = listed_names("fetch", names, 'names of public datasets, such as "clemson"') or list(MODULES)
     for name in wanted:
         if name not in MODULES:
             raise unknown_name("public dataset", name, MODULES)
