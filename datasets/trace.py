@@ -54,7 +54,22 @@ class Segment:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """All the motion of one recording, as segments in order of time."""
+    """All the motion of one recording, as segments in order of time.
+
+    Attributes
+    ----------
+    segments
+        The stretches without a gap. Each has a `start_s`, a `duration_s` and a `signal`.
+    has_gravity
+        Whether the acceleration includes gravity.
+
+    Examples
+    --------
+    >>> time_s = np.r_[0:10:0.02, 60:70:0.02]
+    >>> trace = Trace.from_samples(time_s, np.tile([0, 0, 1], (len(time_s), 1)))
+    >>> [segment.start_s for segment in trace.segments], trace.duration_s
+    ([0.0, 60.0], 20.0)
+    """
 
     segments: tuple[Segment, ...]
     has_gravity: bool = True

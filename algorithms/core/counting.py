@@ -66,7 +66,27 @@ def count_steps(
 ) -> Steps:
     """Count as the leaderboard does. Unlike `detect`, this takes any length, and gaps.
 
-    The stages are kept if the signal is counted in one piece: it has no gap, and is no longer than `chunk_s`.
+    Parameters
+    ----------
+    algorithm
+        The counter.
+    motion
+        A signal in g, or a recording's trace.
+    chunk_s
+        A longer signal is counted in chunks of this length, which overlap.
+
+    Returns
+    -------
+    Steps
+        All the steps. The stages are kept if the signal has no gap and fits into one chunk.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from stepbench import get_algorithm
+    >>> bounce_g = 1 + 0.4 * np.sin(2 * np.pi * 2 * np.arange(3000) / 100)
+    >>> count_steps(get_algorithm("naive-peaks"), Signal(np.outer(bounce_g, [0, 0, 1]), rate_hz=100)).count
+    60
     """
     if not isinstance(algorithm, Algorithm):
         raise wrong_type("count_steps", algorithm, 'an algorithm first, such as get_algorithm("ring")')

@@ -81,6 +81,13 @@ class Counts:
         A row for each file: `file`, `algorithm`, `steps`, `cadence_per_min`, `walking_min`, `unsure_min`,
         `recorded_h`, `worn_h`, `start`, `valid_days`, `steps_per_valid_day`, `rate_hz`, `warnings` and
         `error`. A file that could not be counted has its reason in `error`, and no numbers.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> np.savetxt("rest.csv", np.tile([0, 0, 1], (500, 1)), delimiter=",", header="x,y,z", comments="")
+    >>> count_files(["rest.csv"], "naive-peaks", rate_hz=50, jobs=1).table["steps"].tolist()
+    [0]
     """
 
     def __init__(self, files: Sequence[FileTables]) -> None:

@@ -37,7 +37,8 @@ def mape(counts, recordings):
     ],
 )
 def test_the_error_equals_that_of_the_bare_package(real_dataset, name, dataset, expected):
-    walks = [r for r in real_dataset(dataset).recordings() if r.true_steps and not r.unranked_reason]
+    walks = [r for r in real_dataset(dataset).recordings() if r.true_steps]
+    walks = [r for r in walks if r.activity not in ("free-living", "housework")]
     counts = [count_steps(peer(name), walk.trace).count for walk in walks]
     assert mape(counts, walks) == pytest.approx(expected, abs=1.5)
 
