@@ -226,5 +226,5 @@ def _unpacked(time: Floats, sensors: list[Any]) -> Samples:
     values = np.full((counts.sum(), len(sensors)), math.nan, np.float32)
     for place, (sensor, length) in enumerate(zip(lists, lengths, strict=True)):
         is_whole = length == counts
-        values[np.repeat(is_whole, counts), place] = _floats(sensor.filter(is_whole).flatten(), ".")
+        values[np.repeat(is_whole, counts), place] = _floats(sensor.filter(pa.array(is_whole)).flatten(), ".")
     return Samples.of(np.repeat(time, counts), values)
