@@ -1,42 +1,76 @@
 """A small convolutional network that finds gait, cadence and the phase of each step. See docs/step-cnn.md."""
 
+import zipfile
 from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 
-from . import Algorithm, Signal, Steps, learned
-from .cnn.decoding import frame_times_s, step_density_hz, step_times_s
-from .cnn.features import RATE_HZ
-from .cnn.network import Network
+import numpy as np
+
+from ..datasets._support.errors import StepbenchError
+from . import Algorithm, Scope, Signal, Steps, learned
+from .cnn.blocks import RATE_HZ, frame_times_s
+from .cnn.decoding import decode
+from .cnn.format_1 import Format1Network, decode_format_1
+from .cnn.network import FORMAT_VERSION, Network
 
 WEIGHTS_FOLDER = Path(__file__).parent / "cnn"
 SHIPPED_MODELS = ("all", "fold-1", "fold-2", "fold-3")
 
 
 class StepCnn(Algorithm):
-    """A trained network for any body position and orientation, with no settings."""
+    """A trained network for any body position and orientation, with no settings.
+
+    It counts acceleration with gravity or without. Each step is timed at the impact of the foot, and depends
+    on no signal more than 10 s later.
+
+    Its stages have four values a second: `time_s`, `gait_probability`, `cadence_hz` and `step_density_hz`.
+    One more, `unsure_s`, has the start and stop of each stretch that might be walking and was not counted.
+
+    Parameters
+    ----------
+    model
+        "all", "fold-1", "fold-2", "fold-3", or the path of a file that `stepbench train` wrote.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> bounce_g = 0.3 * np.cos(2 * np.pi * 2.0 * np.arange(1500) / 50 + np.pi)
+    >>> acc_g = np.column_stack([0.5 * np.roll(bounce_g, 6), 0 * bounce_g, 1 + bounce_g])
+    >>> StepCnn().detect(Signal(acc_g, rate_hz=50)).count
+    60
+    """
 
     source = "stepbench"
+    designed_for = Scope("people, at any position and pace")
     rate_hz = RATE_HZ
-    # The weights are scored out of fold, but the design was chosen while looking at those scores.
-    tuned_on = ("oxford", "clemson", "brajdic", "bangle", "wisdm", "wang", "sim-ring", "sim-treadmill")
+    needs_gravity = False
+    # The weights are scored out of fold, but the design was chosen while looking at these datasets.
+    tuned_on = (
+        "oxford", "clemson", "brajdic", "bangle", "wisdm", "wang", "dsads", "ulift",
+        "sim-ring", "sim-treadmill",
+    )  # fmt: skip
 
     model: str | Path = learned(default="all")
-    """One of `SHIPPED_MODELS`, or the path of a file that `stepbench train` wrote."""
 
     def detect(self, signal: Signal) -> Steps:
-        prediction = self._network.predict(signal.acc_g)
-        density_hz = step_density_hz(prediction)
-        times_s = step_times_s(density_hz, prediction.phase)
-        return Steps.at(
-            times_s[times_s < signal.duration_s],
-            stages={
-                "time_s": frame_times_s(len(density_hz)),
-                "gait_probability": prediction.gait,
-                "cadence_hz": prediction.cadence_hz,
-                "step_density_hz": density_hz,
-            },
-        )
+        network = self._network
+        prediction = network.predict(signal.acc_g)
+        decoded = (decode if isinstance(network, Network) else decode_format_1)(prediction, signal.duration_s)
+        stages = {
+            "time_s": frame_times_s(len(prediction.gait)),
+            "gait_probability": prediction.gait,
+            "cadence_hz": prediction.cadence_hz,
+            "step_density_hz": decoded.density_hz,
+        }
+        if decoded.unsure_s is not None:
+            stages["unsure_s"] = decoded.unsure_s
+        return Steps.at(decoded.times_s, stages=stages)
+
+    def reason_to_skip(self, *, has_gyro: bool, has_gravity: bool) -> str | None:
+        if not has_gravity and isinstance(self._network, Format1Network):
+            return "needs acceleration with gravity, as its weights are of format 1"
+        return super().reason_to_skip(has_gyro=has_gyro, has_gravity=has_gravity)
 
     def data_files(self) -> Sequence[Path]:
         return [_file_of(model) for model in dict.fromkeys([*SHIPPED_MODELS, self.model])]
@@ -47,8 +81,12 @@ class StepCnn(Algorithm):
         return [(variant, variant._network.seen_groups) for variant in variants]
 
     @property
-    def _network(self) -> Network:
+    def _network(self) -> Network | Format1Network:
         file = _file_of(self.model)
+        if not file.is_file():
+            raise StepbenchError(
+                f"There is no file {file}. Give a path, or one of {', '.join(SHIPPED_MODELS)}."
+            )
         return _load(file, file.stat().st_mtime_ns)
 
 
@@ -57,5 +95,12 @@ def _file_of(model: str | Path) -> Path:
 
 
 @lru_cache(maxsize=8)
-def _load(file: Path, _modified_ns: int) -> Network:
-    return Network.load(file)
+def _load(file: Path, _modified_ns: int) -> Network | Format1Network:
+    try:
+        with np.load(file, allow_pickle=False) as arrays:
+            version = int(arrays.get("format_version", 1))
+        if version > FORMAT_VERSION:
+            raise StepbenchError(f"{file} has weights of format {version}. They need a newer stepbench.")
+        return Format1Network.load(file) if version == 1 else Network.load(file)
+    except (KeyError, TypeError, ValueError, EOFError, zipfile.BadZipFile) as error:
+        raise StepbenchError(f"{file} is not a file of weights that `stepbench train` wrote.") from error

@@ -1,61 +1,106 @@
-"""From the network's frames to step times."""
+"""From the network's frames to step times. The phase says when a step would fall, and the gait whether."""
+
+from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, label
+from scipy.ndimage import correlate1d, maximum_filter1d, uniform_filter1d
 
-from ...datasets._support.arrays import Floats
-from .features import RATE_HZ
-from .network import FRAME_RATE_HZ, SAMPLES_PER_FRAME, Prediction
+from ...datasets._support.arrays import Bools, Floats
+from .blocks import FRAME_RATE_HZ, frame_times_s
+from .network import Prediction
+from .stillness import widened
 
-BOUT_EDGE = 0.1
-"""A bout lasts while the probability of gait is above this."""
-SURE_GAIT = 0.85
-SURE_PHASE = 0.4
-"""A bout counts if, at some moment, the probability and the length of the phase are both above these."""
-BOUT_SMOOTHING_S = 1.0
-CERTAIN_GAIT = 0.98
-CERTAIN_SMOOTHING_S = 3.0
-"""It also counts if the probability stays this high for seconds: an odd run may have no clear phase."""
-PHASE_SMOOTHING_S = 0.5
-PHASE_TRUST = 0.15
-IMPACT_LAG_STEPS = 0.2
-"""The phase marks the peak of acceleration, which comes this long after the foot lands."""
+SMOOTHING = np.array([1, 2, 1]) / 4
+"""Weights for a frame's evidence and its neighbours'. The first and last frames are repeated."""
+THRESHOLD = 0.58
+SLOW_HZ = (1.0, 1.5)
+SLOW_PENALTY = 0.2
+"""Exercise and travel resemble slow steps, so these need more gait: this much more at or below the first of
+`SLOW_HZ`, and no more from the second."""
+FAINT_FRAMES = 5
+FAINT_PHASE = (0.1, 0.2)
+FAINT_PENALTY = 0.9
+"""The same for the mean length of the phase in these frames: real steps have a time. Without gravity there
+is no such penalty, since the phase is then faint whenever it is unclear which way is up."""
+CERTAIN_GAIT = (0.95, 0.99)
+"""That penalty also fades out between these, since a sprint's phase averages out within each frame."""
+MEMORY_FRAMES = 120
+MEMORY_BONUS = 0.5
+"""The evidence gains this, times the mean gait of the last `MEMORY_FRAMES`. Before the start, gait is 0."""
+
+PHASE_SMOOTHING = np.array([1, 3, 7, 11, 13, 11, 7, 3, 1]) / 57
+"""Weights for the frames round each one, whose phases are first turned to it at the predicted cadence."""
+HOLD_FRAMES = 4
+"""A phase that turns back must pass its highest value of this many frames before it makes another step."""
+
+DOUBT_FRAMES = 9
+DOUBT_THRESHOLD = 0.25
+"""A frame is unsure if it is not counted, and the uncounted gait in the frames round it has this mean."""
 
 
-def frame_times_s(frames: int) -> Floats:
-    """The middle of each frame."""
-    return (np.arange(frames) * SAMPLES_PER_FRAME + (SAMPLES_PER_FRAME - 1) / 2) / RATE_HZ
+class Decoded(NamedTuple):
+    times_s: Floats
+    density_hz: Floats
+    """For each frame, the steps a second that were counted."""
+    unsure_s: Floats | None
+    """The start and stop of each stretch that might be walking, and was not counted."""
 
 
-def step_density_hz(prediction: Prediction) -> Floats:
-    """Expected steps a second, and none outside bouts: hours of faint doubt would add up to false steps."""
-    gait, phase_length = gaussian_filter1d(
-        [prediction.gait, np.hypot(*prediction.phase.T)], BOUT_SMOOTHING_S * FRAME_RATE_HZ
+def evidence(prediction: Prediction) -> Floats:
+    """The gait, lowered where the cadence is slow or the phase is faint, and raised after walking."""
+    slowness = _shortfall(prediction.cadence_hz, SLOW_HZ)
+    present = correlate1d(prediction.gait - SLOW_PENALTY * slowness, SMOOTHING, mode="nearest")
+    length = np.sqrt(np.einsum("ti,ti->t", prediction.phase, prediction.phase))
+    faintness = _shortfall(uniform_filter1d(length, FAINT_FRAMES, mode="nearest"), FAINT_PHASE)
+    faintness *= prediction.has_gravity * _shortfall(prediction.gait, CERTAIN_GAIT)
+    past = uniform_filter1d(prediction.gait, MEMORY_FRAMES, mode="constant", origin=(MEMORY_FRAMES - 1) // 2)
+    return np.asarray(present - FAINT_PENALTY * faintness + MEMORY_BONUS * past)
+
+
+def _shortfall(values: Floats, limits: tuple[float, float]) -> Floats:
+    """1 up to the first limit, 0 from the second, and a straight line between."""
+    return np.asarray(((limits[1] - values) / (limits[1] - limits[0])).clip(0, 1))
+
+
+def decode(prediction: Prediction, duration_s: float, threshold: float = THRESHOLD) -> Decoded:
+    """Find the moments at which the phase passes zero while the evidence is above the threshold."""
+    gait, margin = prediction.gait, evidence(prediction) - threshold
+    is_counted = margin > 0
+    doubt = uniform_filter1d(gait * ~is_counted, DOUBT_FRAMES, mode="constant")
+    unsure_s = _stretches_s((doubt > DOUBT_THRESHOLD) & ~is_counted).clip(max=duration_s)
+
+    # The frames far from any that count have no bearing on the steps.
+    reach = len(PHASE_SMOOTHING) // 2 + 1
+    near = np.flatnonzero(widened(is_counted, reach + HOLD_FRAMES, reach))
+    if not len(near):
+        return Decoded(np.empty(0), np.zeros(len(gait)), unsure_s)
+    places = _phase_zeros(prediction.cadence_hz[near], prediction.phase[near])
+    places = places[np.interp(places, np.arange(len(near)), margin[near]) > 0]
+    whole = places.astype(int)
+    times_s = frame_times_s(1) + (near[whole] + places - whole) / FRAME_RATE_HZ
+    return Decoded(
+        times_s[(times_s >= 0) & (times_s < duration_s)], prediction.cadence_hz * is_counted, unsure_s
     )
-    bouts, count = label(gait > BOUT_EDGE)
-    is_sure = (gait > SURE_GAIT) & (phase_length > SURE_PHASE)
-    is_certain = gaussian_filter1d(prediction.gait, CERTAIN_SMOOTHING_S * FRAME_RATE_HZ) > CERTAIN_GAIT
-    is_kept = np.bincount(bouts[is_sure | is_certain], minlength=count + 1) > 0
-    is_kept[0] = False
-    return np.asarray(prediction.gait * prediction.cadence_hz * is_kept[bouts])
 
 
-def running_count(density_hz: Floats, phase: Floats) -> Floats:
-    """The steps up to the middle of each frame, moved so that it passes n + ½ where the phase has a step."""
-    count = (np.cumsum(density_hz) - density_hz / 2) / FRAME_RATE_HZ
-    lead = (phase[:, 0] + 1j * phase[:, 1]) * -np.exp(2j * np.pi * (IMPACT_LAG_STEPS - count))
-    lead = gaussian_filter1d(lead, PHASE_SMOOTHING_S * FRAME_RATE_HZ)
-    is_clear = (np.abs(lead) > PHASE_TRUST) & (density_hz > 0)
-    if is_clear.any():
-        count += np.interp(count, count[is_clear], np.unwrap(np.angle(lead[is_clear])) / (2 * np.pi))
-    return np.asarray(np.maximum.accumulate(count))
+def _phase_zeros(cadence_hz: Floats, phase: Floats) -> Floats:
+    """The fractional frame numbers at which the smoothed phase passes zero.
+
+    Where the phase is faint, the smoothing leaves only what turns at the cadence, so the rate is still right.
+    """
+    advance = cadence_hz / FRAME_RATE_HZ
+    cycles = np.cumsum(advance) - advance / 2
+    lead = (phase[:, 0] + 1j * phase[:, 1]) * np.exp(-2j * np.pi * cycles)
+    cycles += np.unwrap(np.angle(correlate1d(lead, PHASE_SMOOTHING, mode="constant"))) / (2 * np.pi)
+    # One more frame at each end finds the steps in the outer halves of the first and last frames.
+    cycles = np.r_[cycles[0] - advance[0], cycles, cycles[-1] + advance[-1]]
+    reached = maximum_filter1d(cycles[:-1], HOLD_FRAMES, mode="nearest", origin=(HOLD_FRAMES - 1) // 2)
+    before = np.flatnonzero(np.floor(cycles[1:]) > np.floor(reached))
+    # Above four steps a second, a frame can hold two.
+    before = before.repeat((np.floor(cycles[before + 1]) - np.floor(reached[before])).astype(int))
+    zeros = np.floor(reached[before]) + 1 + np.arange(len(before)) - np.searchsorted(before, before)
+    return np.asarray(before - 1 + (zeros - cycles[before]) / (cycles[before + 1] - cycles[before]))
 
 
-def step_times_s(density_hz: Floats, phase: Floats) -> Floats:
-    """The times at which the running count passes n + ½."""
-    count = running_count(density_hz, phase)
-    half_frame = 0.5 / FRAME_RATE_HZ
-    time_s = frame_times_s(len(count))
-    count = np.r_[count[0] - density_hz[0] * half_frame, count, count[-1] + density_hz[-1] * half_frame]
-    time_s = np.r_[time_s[0] - half_frame, time_s, time_s[-1] + half_frame]
-    return np.interp(np.arange(np.floor(count[0] + 0.5) + 0.5, count[-1]), count, time_s).clip(min=0)
+def _stretches_s(flags: Bools) -> Floats:
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2) / FRAME_RATE_HZ

@@ -1,82 +1,73 @@
-"""What the network sees: motion in a frame of its own, so that the sensor's orientation is of no account.
+"""What the network sees: motion along directions of its own, so that turning the sensor changes nothing.
 
 Time is the last axis throughout. Any leading axes are a batch.
 """
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import correlate1d
 
 from ...datasets._support.arrays import Floats
+from .blocks import at_full_rate, block_means, dot
+from .rhythm import BANDS, rhythm
 
-RATE_HZ = 16.0
-FEATURES = ("magnitude", "vertical", "along", "across", "magnitude_level", "motion_level")
-BLOCK = 8
-"""Slow quantities are computed once for this many samples. A signal's length must be a multiple of it."""
+FEATURES = (
+    "magnitude", "vertical", "horizontal_size", "toward_peaks", "toward_jolts", "toward_rises",
+    "magnitude_level", "motion_level", "gravity", *(f"rhythm_{band}" for band in range(BANDS)),
+)  # fmt: skip
 
-_SMOOTHING_S = 1.2
-_NOISE_FLOOR_G = 0.01
-_TYPICAL_LEVEL_G = 0.1
+SMOOTHING = np.array([1, 2, 3, 4, 3, 2]) / 15
+"""The weights of a local mean, for the blocks from three before to two after. The end blocks are repeated."""
+NOISE_FLOOR_G = 0.01
+TYPICAL_LEVEL_G = 0.1
+NO_GRAVITY_G = 0.3
+"""A steady part below this is not gravity. It is trusted in full from twice this."""
+FAINT_DIRECTION = 0.1
+"""A direction fades out when its length, in units of the motion's level, falls below this."""
+
+FEATURE_BLOCKS_BEFORE = 28
+FEATURE_BLOCKS_AFTER = 6
+"""No feature depends on a block further from its own than these. The rhythm looks furthest back."""
 
 
 def features(acc_g: Floats) -> Floats:
-    """Turn (..., 3, n) accelerations into (..., 6, n) `FEATURES`: four waveforms and their log levels."""
+    """Turn (..., 3, n) accelerations, with gravity or without, into (..., 13, n) `FEATURES`."""
     gravity_g = _slow(acc_g)
-    motion_g = acc_g - _at_full_rate(gravity_g)
-    up = _unit(gravity_g)
-    along = _main_horizontal_direction(motion_g, up)
-    across = np.cross(up, along, axis=-2)
-    in_frame_g = np.stack([_dot(motion_g, _at_full_rate(axis)) for axis in (up, along, across)], axis=-2)
-    # A direction has no sign of its own. Skewness gives it one that turns with the sensor.
-    horizontal_g = in_frame_g[..., 1:, :]
-    horizontal_g *= np.copysign(1, (horizontal_g * horizontal_g * horizontal_g).sum(axis=-1, keepdims=True))
+    size_g = np.sqrt(dot(gravity_g, gravity_g))
+    up = at_full_rate(gravity_g * ((size_g / NO_GRAVITY_G - 1).clip(0, 1) / np.maximum(size_g, NO_GRAVITY_G)))
+    motion_g = acc_g - at_full_rate(gravity_g)
+    vertical_g = dot(motion_g, up)
+    horizontal_g = motion_g - vertical_g * up
+    magnitude_g = np.sqrt(dot(acc_g, acc_g))
+    magnitude_g -= at_full_rate(_slow(magnitude_g))
 
-    magnitude_g = np.sqrt(_dot(acc_g, acc_g))[..., None, :]
-    magnitude_g -= _at_full_rate(_slow(magnitude_g))
-    waveforms, levels = zip(_normalised(magnitude_g), _normalised(in_frame_g), strict=True)
-    return np.concatenate([*waveforms, *levels], axis=-2)
-
-
-def _normalised(values_g: Floats) -> tuple[Floats, Floats]:
-    power = _slow(_dot(values_g, values_g))[..., None, :]
-    level_g = np.sqrt(power + _NOISE_FLOOR_G**2)
-    return values_g * _at_full_rate(1 / level_g), _at_full_rate(np.log(level_g / _TYPICAL_LEVEL_G))
-
-
-def _main_horizontal_direction(motion_g: Floats, up: Floats) -> Floats:
-    """The first principal axis of the horizontal motion, kept from flipping between blocks."""
-    least_vertical = np.abs(up).argmin(axis=-2, keepdims=True) == np.arange(3)[:, None]
-    east = _unit(np.cross(up, least_vertical.astype(up.dtype), axis=-2))
-    north = np.cross(up, east, axis=-2)
-    covariance = [_slow(motion_g * motion_g[..., row : row + 1, :]) for row in range(3)]
-    times_east, times_north = (
-        np.stack([_dot(row, axis) for row in covariance], axis=-2) for axis in (east, north)
+    # Each direction is where the horizontal motion points while a cue is high, so it turns with the sensor
+    # and has a sign. Without gravity all the motion is "horizontal", and the impacts show which way is up.
+    change_g = np.diff(acc_g, prepend=acc_g[..., :1])
+    power, change_power = dot(motion_g, motion_g), dot(change_g, change_g)
+    level_g, magnitude_level_g = _level_g(power), _level_g(magnitude_g * magnitude_g)
+    cues = power, change_power, dot(motion_g, change_g)
+    directions = (_slow(horizontal_g * cue) / (level_g * level_g * level_g) for cue in cues)
+    waveforms_g = [vertical_g, np.sqrt(dot(horizontal_g, horizontal_g))] + [
+        dot(horizontal_g, at_full_rate(direction / np.sqrt(dot(direction, direction) + FAINT_DIRECTION**2)))
+        for direction in directions
+    ]
+    per_level = at_full_rate(1 / level_g)
+    slow = [np.log(magnitude_level_g / TYPICAL_LEVEL_G), np.log(level_g / TYPICAL_LEVEL_G), 2 * size_g - 2]
+    slow.append(3 * rhythm(change_g * at_full_rate(1 / _level_g(change_power))) - 1)
+    return np.concatenate(
+        [
+            magnitude_g * at_full_rate(1 / magnitude_level_g),
+            *(waveform_g * per_level for waveform_g in waveforms_g),
+            at_full_rate(np.concatenate(slow, axis=-2)),
+        ],
+        axis=-2,
     )
-    angle = np.arctan2(2 * _dot(east, times_north), _dot(east, times_east) - _dot(north, times_north)) / 2
-    direction = east * np.cos(angle)[..., None, :] + north * np.sin(angle)[..., None, :]
-    flips = np.copysign(1, _dot(direction[..., 1:], direction[..., :-1]))
-    direction[..., 1:] *= np.cumprod(flips, axis=-1)[..., None, :]
-    return np.asarray(direction)
 
 
-def _dot(first: Floats, second: Floats) -> Floats:
-    return np.asarray(np.einsum("...it,...it->...t", first, second))
-
-
-def _unit(vectors: Floats) -> Floats:
-    return np.asarray(vectors / np.sqrt(_dot(vectors, vectors) + 1e-12)[..., None, :])
+def _level_g(power: Floats) -> Floats:
+    return np.asarray(np.sqrt(_slow(power) + NOISE_FLOOR_G**2))
 
 
 def _slow(values: Floats) -> Floats:
     """The local mean, once a block."""
-    means = values.reshape(-1, BLOCK) @ np.full(BLOCK, 1 / BLOCK, dtype=values.dtype)
-    sigma = _SMOOTHING_S * RATE_HZ / BLOCK
-    return gaussian_filter1d(means.reshape(*values.shape[:-1], -1), sigma, truncate=3)
-
-
-def _at_full_rate(slow: Floats) -> Floats:
-    """Straight lines between the middles of the blocks."""
-    held = np.concatenate([slow[..., :1], slow, slow[..., -1:]], axis=-1)
-    neighbours = np.stack([held[..., :-2], slow, held[..., 2:]], axis=-1)
-    offset = (np.arange(BLOCK, dtype=slow.dtype) + 0.5) / BLOCK - 0.5
-    shares = np.stack([(-offset).clip(min=0), 1 - np.abs(offset), offset.clip(min=0)])
-    return np.asarray(neighbours.reshape(-1, 3) @ shares).reshape(*slow.shape[:-1], -1)
+    return np.asarray(correlate1d(block_means(values), SMOOTHING, mode="nearest"))

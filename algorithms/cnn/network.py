@@ -1,49 +1,37 @@
-"""A dilated convolutional network in NumPy, and the file that holds its weights."""
+"""The network's layers, its 8-bit weights, and the file that holds them."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import expit
 
-from ...datasets._support.arrays import Floats
-from .features import BLOCK, FEATURES, RATE_HZ, features
+from ...datasets._support.arrays import Bools, Floats
+from ..core.unseen import refuse_if_seen
+from .blocks import BLOCK, SAMPLES_PER_FRAME, block_means, dot, in_whole_blocks
+from .features import FEATURE_BLOCKS_AFTER, FEATURE_BLOCKS_BEFORE, FEATURES, features
+from .layers import Layer, reach_samples, run
+from .stillness import moving_blocks, widened
 
-
-class Layer(NamedTuple):
-    """A convolution with zero padding. One that keeps the rate and the width is added to its input."""
-
-    inputs: int
-    outputs: int
-    taps: int
-    stride: int = 1
-    dilation: int = 1
-
-    @property
-    def padding(self) -> int:
-        return ((self.taps - 1) * self.dilation + 1 - self.stride) // 2
-
-    @property
-    def is_residual(self) -> bool:
-        return self.stride == 1 and self.inputs == self.outputs
-
+FORMAT_VERSION = 2
+GRAVITY_FROM_G = 0.5
+_FRAMES_PER_BLOCK = BLOCK // SAMPLES_PER_FRAME
 
 LAYERS = (
     Layer(len(FEATURES), 32, taps=8, stride=2),
     Layer(32, 32, taps=3),
-    Layer(32, 32, taps=3, dilation=2),
     Layer(32, 48, taps=4, stride=2),
-    *(Layer(48, 48, taps=3, dilation=dilation) for dilation in (1, 2, 4, 8, 12, 3, 1)),
+    *(Layer(48, 48, taps=3, dilation=dilation) for dilation in (1, 2, 4, 8)),
+    Layer(48, 48, taps=3, dilation=16, is_causal=True),
+    Layer(48, 48, taps=3),
     Layer(48, 4, taps=1),
 )
-"""All but the last are rectified. The last gives the logit of gait, the cadence, and the phase as x and y."""
-
-SAMPLES_PER_FRAME = 4
-FRAME_RATE_HZ = RATE_HZ / SAMPLES_PER_FRAME
-# A pass this long stays in the processor's cache. No output depends on an input beyond the reach.
-_PASS_SAMPLES = 12_800
-_REACH_SAMPLES = 144
+"""The last gives the logit of gait, the cadence before a softplus, and the phase as x and y."""
 
 
 class Prediction(NamedTuple):
@@ -54,69 +42,75 @@ class Prediction(NamedTuple):
     cadence_hz: Floats
     phase: Floats
     """Cosine and sine: (1, 0) at a step's peak of acceleration, and shorter where the network is unsure."""
+    has_gravity: Bools | bool = True
+    """Whether the mean of the frame's block is longer than `GRAVITY_FROM_G`."""
+
+    @classmethod
+    def from_outputs(cls, outputs: Floats) -> Self:
+        outputs = outputs.astype(np.float64)
+        return cls(expit(outputs[0]), np.logaddexp(0, outputs[1]), outputs[2:].T)
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """For each of `LAYERS`, a kernel of shape (taps, inputs, outputs) and a bias."""
+    """For each of `LAYERS`: an 8-bit (taps, inputs, outputs) kernel, and each output's scale and bias."""
 
-    kernels: tuple[Floats, ...]
+    kernels: tuple[NDArray[np.int8], ...]
+    scales: tuple[Floats, ...]
     biases: tuple[Floats, ...]
     seen_groups: frozenset[str]
     """The fold groups of all the recordings that had any part in the training."""
 
     @classmethod
+    def rounded(
+        cls, kernels: Sequence[Floats], biases: Sequence[Floats], seen_groups: frozenset[str]
+    ) -> Self:
+        """Round kernels to 8 bits, so that each output's largest weight is ±127."""
+        scales = tuple((np.abs(kernel).max(axis=(0, 1)) / 127).astype(np.float32) for kernel in kernels)
+        whole = (
+            np.rint(kernel / scale).astype(np.int8) for kernel, scale in zip(kernels, scales, strict=True)
+        )
+        return cls(tuple(whole), scales, tuple(bias.astype(np.float32) for bias in biases), seen_groups)
+
+    @classmethod
     def load(cls, file: Path) -> Self:
         with np.load(file, allow_pickle=False) as arrays:
-            kernels, biases = (
-                tuple(arrays[f"{kind}_{number}"].astype(np.float32) for number in range(len(LAYERS)))
-                for kind in ("kernel", "bias")
+            kernels, scales, biases = (
+                tuple(arrays[f"{kind}_{number}"] for number in range(len(LAYERS)))
+                for kind in ("kernel", "scale", "bias")
             )
-            return cls(kernels, biases, frozenset(arrays["seen_groups"].tolist()))
+            return cls(kernels, scales, biases, frozenset(arrays["seen_groups"].tolist()))
 
     def save(self, file: Path) -> None:
-        """Write the weights in half precision."""
         arrays = {
-            f"{kind}_{number}": values.astype(np.float16)
-            for kind, layers in (("kernel", self.kernels), ("bias", self.biases))
+            f"{kind}_{number}": values
+            for kind, layers in (("kernel", self.kernels), ("scale", self.scales), ("bias", self.biases))
             for number, values in enumerate(layers)
         }
-        np.savez_compressed(file, seen_groups=np.array(sorted(self.seen_groups), dtype=str), **arrays)  # type: ignore[arg-type]
+        seen_groups = np.array(sorted(self.seen_groups), dtype=str)
+        np.savez_compressed(file, format_version=FORMAT_VERSION, seen_groups=seen_groups, **arrays)  # type: ignore[arg-type]
 
     def outputs(self, inputs: Floats) -> Floats:
-        """The last layer's (frames, 4) values for (samples, features) inputs."""
-        parts = []
-        for start in range(0, len(inputs), _PASS_SAMPLES):
-            lead = min(start, _REACH_SAMPLES)
-            outputs = self._one_pass(inputs[start - lead : start + _PASS_SAMPLES + _REACH_SAMPLES])
-            parts.append(outputs[lead // SAMPLES_PER_FRAME :][: _PASS_SAMPLES // SAMPLES_PER_FRAME])
-        return np.concatenate(parts)
-
-    def _one_pass(self, inputs: Floats) -> Floats:
-        values = inputs.T
-        for layer, kernel, bias in zip(LAYERS[:-1], self.kernels, self.biases, strict=False):
-            response = _convolve(values, layer, kernel, bias)
-            # Against a row of zeros, NumPy is more than twice as fast as against the number.
-            np.maximum(response, np.zeros_like(response[0]), out=response)
-            values = np.add(response, values, out=response) if layer.is_residual else response
-        return _convolve(values, LAYERS[-1], self.kernels[-1], self.biases[-1]).T
+        """The last layer's (4, frames) values for (features, samples) inputs."""
+        return run(LAYERS, self._scaled_kernels, self.biases, inputs)
 
     def predict(self, acc_g: Floats) -> Prediction:
-        """Run on (n, 3) accelerations at `RATE_HZ`. The last sample is held to fill the last frames."""
-        padded_g = np.pad(acc_g.T.astype(np.float32, order="C"), ((0, 0), (0, -len(acc_g) % BLOCK)), "edge")
-        outputs = self.outputs(features(padded_g).T).astype(np.float64)
-        return Prediction(expit(outputs[:, 0]), np.logaddexp(0, outputs[:, 1]), outputs[:, 2:])
+        """Run on (n, 3) accelerations at `RATE_HZ`. Where they are still, the network's values are 0."""
+        refuse_if_seen(self.seen_groups)
+        acc_g = in_whole_blocks(acc_g)
+        is_moving = moving_blocks(acc_g)
+        # Stillness beyond the reach of every moving block is cut out, which changes no value that is kept.
+        before, after = (math.ceil(samples / BLOCK) for samples in reach_samples(LAYERS))
+        is_needed = widened(is_moving, before + FEATURE_BLOCKS_BEFORE, after + FEATURE_BLOCKS_AFTER)
+        frames = np.zeros((4, len(is_moving) * _FRAMES_PER_BLOCK))
+        if is_moving.any():
+            outputs = self.outputs(features(acc_g.compress(is_needed.repeat(BLOCK), axis=1)))
+            kept = Prediction.from_outputs(outputs[:, is_moving[is_needed].repeat(_FRAMES_PER_BLOCK)])
+            frames[:, is_moving.repeat(_FRAMES_PER_BLOCK)] = kept.gait, kept.cadence_hz, *kept.phase.T
+        means_g = block_means(acc_g)
+        has_gravity = dot(means_g, means_g)[0] > GRAVITY_FROM_G**2
+        return Prediction(frames[0], frames[1], frames[2:].T, has_gravity.repeat(_FRAMES_PER_BLOCK))
 
-
-def _convolve(values: Floats, layer: Layer, kernel: Floats, bias: Floats) -> Floats:
-    """One matrix product over (channels, time): a shifted copy for each tap, and ones for the bias."""
-    frames = values.shape[1] // layer.stride
-    stacked = np.empty((layer.taps * layer.inputs + 1, frames), dtype=np.float32)
-    stacked[-1] = 1
-    for tap, rows in enumerate(stacked[:-1].reshape(layer.taps, layer.inputs, frames)):
-        offset = tap * layer.dilation - layer.padding
-        first = min(frames, max(0, -(offset // layer.stride)))
-        shifted = values[:, first * layer.stride + offset :: layer.stride][:, : frames - first]
-        stop = first + shifted.shape[1]
-        rows[:, :first], rows[:, first:stop], rows[:, stop:] = 0, shifted, 0
-    return np.asarray(np.vstack([kernel.reshape(-1, layer.outputs), bias]).T @ stacked)
+    @cached_property
+    def _scaled_kernels(self) -> list[Floats]:
+        return [kernel * scale for kernel, scale in zip(self.kernels, self.scales, strict=True)]

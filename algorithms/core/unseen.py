@@ -41,3 +41,9 @@ def unseen_variant(algorithm: "Algorithm") -> "Algorithm":
     if choice is None or others:
         raise NoUnseenVariant([frozenset(groups) for groups in groups_of.values()])
     return variants[choice][0]
+
+
+def refuse_if_seen(seen_groups: frozenset[str]) -> None:
+    """For weights that are run without `detect`, where no other variant can be chosen."""
+    if seen := seen_groups & _scored_groups:
+        raise NoUnseenVariant([part for part in (seen, frozenset(_scored_groups - seen)) if part])

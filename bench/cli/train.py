@@ -7,7 +7,7 @@ import typer
 def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the weights go.")] = Path("step-cnn"),
     updates: Annotated[
-        int | None, typer.Option(min=1, help="For each model. Default: as for the shipped weights.")
+        int | None, typer.Option(min=1, help="For each shipped model. Default: as for the shipped weights.")
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="Of every random choice.")] = 0,
     jobs: Annotated[int | None, typer.Option(min=1, help="Models at once. Default: one a core.")] = None,
@@ -17,4 +17,4 @@ def command(
 
     figures = train(out, updates=updates or UPDATES, seed=seed, jobs=jobs)
     typer.echo(figures.to_string(index=False, float_format="{:.2f}".format))
-    typer.echo(f"Weights and figures.csv are in {out}")
+    typer.echo(f"The weights, figures.csv and thresholds.csv are in {out}")

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy.ndimage import uniform_filter1d
 
-from ...algorithms.cnn.features import RATE_HZ, features
-from ...algorithms.cnn.network import SAMPLES_PER_FRAME
+from ...algorithms.cnn.blocks import RATE_HZ, SAMPLES_PER_FRAME
+from ...algorithms.cnn.features import features
 from ...datasets._support.arrays import Floats, Ints
 from .clips import Clip
 from .labels import CLIP_RATE_HZ
@@ -16,11 +16,14 @@ from .variations import (
     as_other_sensors,
     chance,
     drift,
+    in_bursts,
     log_uniform,
-    on_and_off,
     with_changes_of_posture,
+    with_damping,
     with_other_swing,
     with_rattle,
+    with_suspension,
+    without_gravity,
 )
 
 WINDOW = 512
@@ -28,15 +31,23 @@ _EASY = 0.02
 """A gait error that counts as small. A clip with larger ones is drawn up to five times as often."""
 
 WALKING_SHARES = {
-    "regular": 6, "regular-wrist": 7, "irregular": 11, "irregular-wrist": 11, "phones": 11,
-    "slow-phones": 1.5, "watch-walks": 10,
+    "regular": 5, "regular-wrist": 6, "irregular": 10, "irregular-wrist": 10, "phones": 11,
+    "slow-phones": 1.5, "watch-walks": 9, "treadmill-walks": 6,
 }  # fmt: skip
-OTHER_GAIT_SHARES = {"running": 5, "made-gait": 11}
+OTHER_GAIT_SHARES = {"running": 3.5, "treadmill-runs": 4, "made-gait": 10}
 NO_STEP_SHARES = {
-    "hand-work": 14, "chores": 4, "ball-games": 1,
-    "vehicles": 4, "daily-life": 3, "made-vehicles": 5, "made-chores": 3.5,
+    "hand-work": 11, "clapping": 3.5, "chores": 3, "ball-games": 1, "vehicles": 4, "daily-life": 3,
+    "cycling": 4, "exercise": 6,
+    "made-vehicles": 4.5, "made-chores": 3, "made-claps": 2, "made-pedalling": 4, "made-strokes": 4,
+    "made-lifts": 3, "made-shaking": 2,
 }  # fmt: skip
 SHARES = WALKING_SHARES | OTHER_GAIT_SHARES | NO_STEP_SHARES
+
+_GRAVITY_FREE_SHARES = {
+    "hand-work": 0.14, "clapping": 0.14, "chores": 0.14, "made-chores": 0.14, "made-claps": 0.14,
+    "cycling": 0.4, "made-pedalling": 0.25, "made-shaking": 0.5,
+}  # fmt: skip
+"""Where it is not the usual share. Such signals come from phones, which see more cycling than hand work."""
 
 
 class Batch(NamedTuple):
@@ -80,10 +91,15 @@ class Sampler:
         self._lengths = np.array([len(clip.count) for clip in clips])
         self._firsts = np.cumsum(self._lengths) - self._lengths
         self._is_timed = np.array([clip.is_timed for clip in clips])
+        self._own_odds = np.array([clip.odds for clip in clips])
         self._pools = pools = np.array([clip.pool for clip in clips])
         self._errors = np.full(len(clips), _EASY)
         self._is_walking = np.isin(pools, list(WALKING_SHARES)) & (pools != "slow-phones")
-        self._is_halting = np.char.startswith(pools, "irregular")
+        # A slower walk is weaker too. These are faint already, and would sink into the noise.
+        self._is_faint = np.isin(pools, ["irregular", "irregular-wrist", "treadmill-walks"])
+        # Pedalling or swimming at twice its pace would be no sport, and just like a walk with a swinging bag.
+        self._is_sport = np.isin(pools, ["cycling", "made-pedalling", "made-strokes", "made-lifts"])
+        self._gravity_free_shares = np.array([_GRAVITY_FREE_SHARES.get(pool, 0.22) for pool in pools])
         self._has_steps = ~np.isin(pools, list(NO_STEP_SHARES))
 
     def note(self, clips: Ints, errors: Floats) -> None:
@@ -94,28 +110,42 @@ class Sampler:
         rng, odds = self._rng, self._odds()
         chosen = self._choose(size, odds)
         gravity_g, motion_g, labels, count = self._windows(chosen)
-        motion_g = with_other_swing(rng, gravity_g, with_rattle(rng, motion_g), count, labels[:, :1])
+        motion_g = with_damping(rng, with_rattle(rng, motion_g))
+        is_brisk = self._is_walking[chosen] & (labels[:, 0].mean(axis=1) > 1.5)
+        motion_g = with_suspension(rng, gravity_g, motion_g, is_brisk)
+        motion_g = with_other_swing(rng, gravity_g, motion_g, count, labels[:, :1])
+        bursts = self._add_other_motion(gravity_g, motion_g, labels, odds * ~self._has_steps)
 
-        # The first third get a second motion without steps: some in turns, some on top.
-        turns, mixed = slice(size // 5), slice(size // 5, size // 3)
-        other = self._windows(self._choose(size // 3, odds * ~self._has_steps))
-        other_g = _turned_to(other.motion_g, other.gravity_g, gravity_g[: size // 3])
-        share = on_and_off(rng, size // 5, WINDOW)
-        motion_g[turns] += (1 - share) * (other_g[turns] - motion_g[turns])
-        labels[turns] += (1 - share) * (other.labels[turns] - labels[turns])
-        limit = (
-            _level(motion_g[mixed]) / _level(other_g[mixed]) * log_uniform(rng, 0.2, 1, len(other_g[mixed]))
-        )
-        motion_g[mixed] += other_g[mixed] * np.minimum(1, limit)
-
-        inputs = features(as_other_sensors(rng, with_changes_of_posture(rng, gravity_g + motion_g)))
-        inputs[:, 2:4] *= rng.choice(np.array([-1, 1], dtype=np.float32), (size, 2, 1))
+        acc_g = with_changes_of_posture(rng, gravity_g + motion_g, bursts)
+        loses_gravity = rng.random(size) < self._gravity_free_shares[chosen]
+        inputs = features(without_gravity(rng, as_other_sensors(rng, acc_g), loses_gravity))
         frames = labels.reshape(size, 5, -1, SAMPLES_PER_FRAME) @ np.full(SAMPLES_PER_FRAME, 0.25, np.float32)
         return Batch(inputs, frames[:, 0], frames[:, 1:3], frames[:, 3], frames[:, 4], chosen)
 
+    def _add_other_motion(self, gravity_g: Floats, motion_g: Floats, labels: Floats, odds: Floats) -> Floats:
+        """In place: overlay some windows with other motion, and let some take turns with it, or with rest.
+
+        Returns the bursts in which a window that takes turns keeps its own motion.
+        """
+        size = len(motion_g)
+        overlaid, with_other, changed = (round(share * size) for share in (0.12, 0.25, 0.42))
+        other = self._windows(self._choose(with_other, odds))
+        other_g, other_labels = np.zeros_like(motion_g), np.zeros_like(labels)
+        other_labels[:, 3:] = 1
+        other_g[:with_other] = _turned_to(other.motion_g, other.gravity_g, gravity_g[:with_other])
+        other_labels[:with_other] = other.labels
+
+        mixed, turns = slice(overlaid), slice(overlaid, changed)
+        limit = _level(motion_g[mixed]) / _level(other_g[mixed]) * log_uniform(self._rng, 0.2, 1, overlaid)
+        motion_g[mixed] += other_g[mixed] * np.minimum(1, limit)
+        bursts = in_bursts(self._rng, size, WINDOW)
+        motion_g[turns] += (1 - bursts[turns]) * (other_g[turns] - motion_g[turns])
+        labels[turns] = np.where(bursts[turns] > 0.5, labels[turns], other_labels[turns])
+        return bursts
+
     def _odds(self) -> Floats:
         # The root keeps a few long recordings from crowding out the other people.
-        odds = np.sqrt(self._lengths) * (_EASY + self._errors.clip(max=4 * _EASY))
+        odds = self._own_odds * np.sqrt(self._lengths) * (_EASY + self._errors.clip(max=4 * _EASY))
         for pool, share in SHARES.items():
             odds[self._pools == pool] *= share / (odds[self._pools == pool].sum() or 1)
         return np.asarray(odds)
@@ -126,10 +156,11 @@ class Sampler:
     def _windows(self, chosen: Ints) -> _Windows:
         rng, size = self._rng, len(chosen)
         is_walking, has_steps = (flags[chosen, None, None] for flags in (self._is_walking, self._has_steps))
-        pace = np.where(has_steps, log_uniform(rng, 0.82, 1.2, size), log_uniform(rng, 0.5, 1.7, size))
-        slow_pace = log_uniform(rng, 0.4, 0.85, size) ** np.where(
-            self._is_halting[chosen, None, None], 0.55, 1
+        is_sport = self._is_sport[chosen, None, None]
+        pace = np.where(
+            has_steps | is_sport, log_uniform(rng, 0.82, 1.2, size), log_uniform(rng, 0.5, 1.7, size)
         )
+        slow_pace = log_uniform(rng, 0.4, 0.85, size) ** np.where(self._is_faint[chosen, None, None], 0.55, 1)
         pace = np.where(is_walking & chance(rng, 0.22, size), slow_pace, pace)
         pace = np.where(is_walking & chance(rng, 0.07, size), log_uniform(rng, 1.2, 1.65, size), pace)
         wobble = np.exp(log_uniform(rng, 0.01, 0.12, size) * drift(rng, (size, 1, WINDOW + 1), every=48))

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
-from ...algorithms.cnn.decoding import frame_times_s
-from ...algorithms.cnn.features import RATE_HZ
-from ...algorithms.cnn.network import FRAME_RATE_HZ, Network
+from ...algorithms.cnn.blocks import FRAME_RATE_HZ, RATE_HZ, frame_times_s
+from ...algorithms.cnn.network import Network
 from ...datasets import Dataset, Recording
 from ...datasets._support.arrays import Floats
 from ...datasets._support.resampling import resample
+from ...datasets.signal import Signal
+from .devices import by_fusion, has_usable_gyroscope, leaves_range, wrapped
 from .labels import CLIP_RATE_HZ, count_from_times, locked_to_impacts, spectral_cadence_hz, synchronised
 
 _CADENCE_BANDS_HZ = {"walking": (1.35, 2.35), "stairs": (1.25, 2.3), "jogging": (2.1, 3.4)}
@@ -22,6 +23,10 @@ _POOLS_WITHOUT_STEPS = {
     "dribbling": "ball-games",
     "folding-clothes": "chores",
     "desk": "hand-work",
+    "cycling": "cycling",
+    "rowing": "exercise",
+    "clapping": "clapping",
+    "gym": "exercise",
 }
 _DAILY_LIFE = {"free-living", "housework"}
 
@@ -40,6 +45,8 @@ class Clip:
     total: int | None = None
     """The true steps, where it is left to the network to say when they were taken."""
     fold_group: str | None = None
+    odds: float = 1.0
+    """How often it is drawn, against the other clips of its pool."""
 
 
 def clips_of(dataset: Dataset) -> Iterator[Clip]:
@@ -47,11 +54,12 @@ def clips_of(dataset: Dataset) -> Iterator[Clip]:
         for segment in recording.trace.segments:
             if segment.duration_s < 10:
                 continue
-            signal = segment.signal
             # Windows are drawn with no filter, so that fast sensors would always alias. Half should not.
-            if signal.rate_hz > CLIP_RATE_HZ and number % 2:
-                signal = signal.resampled(RATE_HZ)
-            acc_g = signal.resampled(CLIP_RATE_HZ).acc_g.astype(np.float32)
+            is_filtered = segment.rate_hz > CLIP_RATE_HZ and number % 2 == 1
+            forms = _forms(segment.signal, recording)
+            if is_filtered:
+                forms = (form.resampled(RATE_HZ) for form in forms)
+            acc_g, *others_g = (form.resampled(CLIP_RATE_HZ).acc_g.astype(np.float32) for form in forms)
             still = Clip(
                 pool="hand-work",
                 acc_g=acc_g,
@@ -61,18 +69,32 @@ def clips_of(dataset: Dataset) -> Iterator[Clip]:
             )
             if clip := _labelled(still, segment.start_s, recording, dataset):
                 yield clip
+                yield from (replace(clip, acc_g=other_g, odds=0.2) for other_g in others_g)
+
+
+def _forms(signal: Signal, recording: Recording) -> Iterator[Signal]:
+    """The signal, and what other devices would have made of it, which must be done at its own rate."""
+    yield Signal(signal.acc_g, signal.rate_hz)
+    if has_usable_gyroscope(recording):
+        yield by_fusion(signal)
+    if leaves_range(signal):
+        yield wrapped(signal)
 
 
 def _labelled(clip: Clip, start_s: float, recording: Recording, dataset: Dataset) -> Clip | None:
     activity, samples = recording.activity or "", len(clip.acc_g)
-    if recording.step_times_s is not None:
+    if activity in _DAILY_LIFE:
+        return replace(clip, pool="daily-life", weight=clip.weight * 0)
+    if recording.step_times_s is not None and len(recording.step_times_s):
         count = count_from_times(recording.step_times_s - start_s - dataset.label_lag_s, samples)
         if dataset.name == "oxford":
             # Its foot switches reach the phone with a delay that varies.
             return _timed_if_possible(replace(clip, pool="phones", count=count))
-        pool = ("regular" if activity == "walking" else "irregular") + "-wrist" * (
-            recording.position == "wrist"
-        )
+        if dataset.name == "dsads":
+            pool = "treadmill-runs" if activity == "running" else "treadmill-walks"
+            return replace(clip, pool=pool, count=count, is_timed=True)
+        pool = "regular" if activity == "walking" else "irregular"
+        pool += "-wrist" * (recording.position == "wrist")
         return replace(clip, pool=pool, count=synchronised(count, clip.acc_g), is_timed=True)
     if recording.true_steps:
         if len(recording.trace.segments) > 1:
@@ -84,8 +106,6 @@ def _labelled(clip: Clip, start_s: float, recording: Recording, dataset: Dataset
         return replace(clip, pool=pool, count=count, weight=weight, total=recording.true_steps)
     if recording.true_steps == 0 or activity in _POOLS_WITHOUT_STEPS:
         return replace(clip, pool=_POOLS_WITHOUT_STEPS.get(activity, "hand-work"))
-    if activity in _DAILY_LIFE:
-        return replace(clip, pool="daily-life", weight=clip.weight * 0)
     if activity in _CADENCE_BANDS_HZ:
         cadence_hz = spectral_cadence_hz(clip.acc_g, *_CADENCE_BANDS_HZ[activity])
         is_clear = np.isfinite(cadence_hz)

@@ -7,15 +7,16 @@ import torch
 from torch.nn import functional
 
 from ...algorithms.cnn.network import LAYERS, Network
+from ...datasets._support.arrays import Floats
 from .batches import Batch, Sampler
 from .clips import Clip, relabelled
 from .optimiser import Muon
 
-BATCH_SIZE = 16
-LEARNING_RATE = 0.01
+BATCH_SIZE = 32
+LEARNING_RATE = 0.012
 WEIGHT_DECAY = 0.03
 RELABEL_AT = (0.25, 0.6)
-_PIECES = (1, 1, 1, 4, 1, 1, 1, 8)
+_PIECES = (1, 1, 1, 1, 1, 4)
 """Batches are drawn several at once. Some are cut into short windows, for the sake of short files."""
 
 
@@ -28,6 +29,9 @@ def fit(clips: Sequence[Clip], updates: int, seed: int) -> Network:
     model = _Model(frozenset(clip.fold_group for clip in clips if clip.fold_group))
     muon = Muon(model.kernels[:-1], WEIGHT_DECAY)
     adam = torch.optim.Adam([model.kernels[-1], *model.biases], betas=(0.9, 0.99), fused=True)
+    # Where the processor has instructions for it, bfloat16 is faster. Elsewhere it is far slower.
+    has_bfloat16 = getattr(torch.cpu, "_is_avx512_bf16_supported", lambda: False)()
+    precision = torch.bfloat16 if has_bfloat16 else torch.float32
     sampler = Sampler(clips, rng)
     batches = _batches(sampler)
     for update in range(updates):
@@ -38,7 +42,7 @@ def fit(clips: Sequence[Clip], updates: int, seed: int) -> Network:
         batch = next(batches)
         for parameter in (*model.kernels, *model.biases):
             parameter.grad = None
-        outputs = model(batch.inputs)
+        outputs = model(batch.inputs, precision)
         _loss(outputs, batch).backward()
         errors = np.abs(outputs[:, 0].detach().sigmoid().numpy() - batch.gait) * batch.weight
         sampler.note(batch.clip, errors.mean(axis=1))
@@ -61,25 +65,25 @@ class _Model:
             gain = 0.1 if layer is LAYERS[-1] else 0.4 if layer.is_residual else 1.0
             kernel.mul_(gain / kernel.shape[1] ** 0.5).requires_grad_()
 
-    def __call__(self, inputs: torch.Tensor) -> torch.Tensor:
+    def __call__(self, inputs: Floats, precision: torch.dtype = torch.float32) -> torch.Tensor:
         # On a processor, two-dimensional convolutions with the channels last are the fastest.
-        values = torch.as_tensor(inputs)[:, :, None].contiguous(memory_format=torch.channels_last)
-        for layer, kernel, bias in zip(LAYERS, self.kernels, self.biases, strict=True):
-            weight = kernel.view(layer.outputs, 1, layer.taps, layer.inputs).permute(0, 3, 1, 2)
+        values = torch.as_tensor(inputs)[:, :, None].to(precision, memory_format=torch.channels_last)
+        for layer, kernel, bias in zip(LAYERS[:-1], self.kernels, self.biases, strict=False):
+            weight = kernel.to(precision).view(layer.outputs, 1, layer.taps, layer.inputs).permute(0, 3, 1, 2)
+            padded = functional.pad(values, (layer.before, 0)) if layer.is_causal else values
             response = functional.conv2d(
-                values, weight, bias, (1, layer.stride), (0, layer.padding), (1, layer.dilation)
-            )
-            if layer is not LAYERS[-1]:
-                response = response.relu_()
+                padded, weight, bias.to(precision), (1, layer.stride), (0, layer.after), (1, layer.dilation)
+            ).relu_()
             values = values + response if layer.is_residual else response
-        return values[:, :, 0]
+        outputs = functional.linear(values.permute(0, 2, 3, 1).float(), self.kernels[-1], self.biases[-1])
+        return outputs[:, 0].mT.contiguous()
 
     def as_network(self) -> Network:
-        kernels = tuple(
-            kernel.detach().numpy().T.reshape(layer.taps, layer.inputs, layer.outputs).copy()
+        kernels = [
+            kernel.detach().numpy().T.reshape(layer.taps, layer.inputs, layer.outputs)
             for layer, kernel in zip(LAYERS, self.kernels, strict=True)
-        )
-        return Network(kernels, tuple(bias.detach().numpy().copy() for bias in self.biases), self.seen_groups)
+        ]
+        return Network.rounded(kernels, [bias.detach().numpy() for bias in self.biases], self.seen_groups)
 
 
 def _batches(sampler: Sampler) -> Iterator[Batch]:
@@ -100,11 +104,15 @@ def _loss(outputs: torch.Tensor, batch: Batch) -> torch.Tensor:
         (functional.avg_pool1d(error_hz, frames, stride).square() + softness_hz**2).sqrt().mean()
         for frames, stride, softness_hz in ((4, 1, 0.3), (16, 4, 0.1), (error_hz.shape[-1], 1, 0.03))
     )
-    return 0.7 * gait_loss + phase_loss + density_loss
+    cadence_error_hz = functional.smooth_l1_loss(cadence_hz, density_hz, reduction="none", beta=0.2)
+    cadence_loss = (cadence_error_hz * weight * (density_hz > 0.5)).mean()
+    return gait_loss + phase_loss + 0.7 * density_loss + 0.5 * cadence_loss
 
 
 def _check_against_numpy(model: _Model, batch: Batch) -> None:
-    expected = model(batch.inputs).detach().numpy()
+    """The network with its rounded weights gives in NumPy what it gives in PyTorch."""
     network = model.as_network()
-    outputs = np.stack([network.outputs(inputs.T).T for inputs in batch.inputs])
-    np.testing.assert_allclose(outputs, expected, atol=1e-3, rtol=1e-3, equal_nan=False)
+    for kernel, whole, scale in zip(model.kernels, network.kernels, network.scales, strict=True):
+        kernel.data = torch.from_numpy(whole * scale).flatten(0, 1).T.contiguous()
+    outputs = np.stack([network.outputs(inputs) for inputs in batch.inputs])
+    np.testing.assert_allclose(outputs, model(batch.inputs).detach(), atol=1e-3, rtol=1e-3, equal_nan=False)

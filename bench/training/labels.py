@@ -65,7 +65,7 @@ def synchronised(count: Floats, acc_g: Floats) -> Floats:
     """The count delayed so that its steps fall on the magnitude's peaks, for labels on another clock."""
     magnitude_g, rows = _bounce_g(acc_g), np.arange(len(count))
     pulse = -np.cos(2 * np.pi * count) * (np.gradient(count) > 0)
-    delays = np.arange(round(-0.3 * CLIP_RATE_HZ), round(0.6 * CLIP_RATE_HZ))
+    delays = np.arange(round(-0.45 * CLIP_RATE_HZ), round(0.45 * CLIP_RATE_HZ))
     delay = max(delays, key=lambda by: float(np.roll(pulse, by) @ magnitude_g))
     count = gaussian_filter1d(np.interp(rows - delay, rows, count), 0.15 * CLIP_RATE_HZ, mode="nearest")
     # What is left is the slow wander of whoever marked the steps.

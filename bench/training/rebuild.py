@@ -1,7 +1,11 @@
 """Rebuilding every model of `step-cnn` from the public datasets."""
 
 import importlib.util
+import math
+import os
+from collections.abc import Sequence
 from concurrent.futures import as_completed
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -9,19 +13,49 @@ import pandas as pd
 from loky import ProcessPoolExecutor, cpu_count
 from tqdm import tqdm
 
-from ...datasets import get_dataset
-from ...datasets._support.errors import StepbenchError
+from ...algorithms.step_cnn import SHIPPED_MODELS
+from ...datasets import Dataset, get_dataset
+from ...datasets._support.errors import StepbenchError, wrong_type
 from ..execution.guard import ONE_THREAD
-from .clips import clips_of
-from .evaluation import model_card
+from .clips import Clip, clips_of
+from .evaluation import count_trials, model_card, threshold_curve
 from .folds import DATASETS, groups_kept_from_models
 from .synthetic import synthetic_clips
 
-UPDATES = 19_000
+UPDATES = 20_000
+UNSHIPPED_SHARE = 0.25
+"""The models that only show what leaving a dataset out costs get this share of the updates."""
 
 
 def train(out: str | Path, *, updates: int = UPDATES, seed: int = 0, jobs: int | None = None) -> pd.DataFrame:
-    """Write each model to `out/MODEL.npz`, and return their figures, which go to `out/figures.csv` too."""
+    """Train every model of `step-cnn` from scratch, and score each on what it never saw.
+
+    It needs the extra `train`, and the fetched datasets. It never reads a test dataset.
+
+    Parameters
+    ----------
+    out
+        The folder for each `MODEL.npz`, for `figures.csv`, and for `thresholds.csv`, which shows how short
+        bouts trade against false steps.
+    updates
+        The number of batches that each shipped model learns from.
+    seed
+        The seed of every random choice.
+    jobs
+        How many models are trained at once. The default is one for each core.
+
+    Returns
+    -------
+    pandas.DataFrame
+        What `figures.csv` holds: the columns `data`, `measure`, `recordings`, `out_of_fold` and
+        `dataset_left_out`.
+
+    Examples
+    --------
+    >>> figures = train("step-cnn", updates=2000)  # doctest: +SKIP
+    """
+    if not isinstance(out, str | os.PathLike):
+        raise wrong_type("train", out, "the path of a folder")
     if importlib.util.find_spec("torch") is None:
         raise StepbenchError('Training needs PyTorch. Run pip install ".[train]" in a clone of stepbench.')
     datasets = [get_dataset(name) for name in DATASETS]
@@ -39,7 +73,13 @@ def train(out: str | Path, *, updates: int = UPDATES, seed: int = 0, jobs: int |
         ]
         for task in tqdm(as_completed(tasks), "training", len(tasks), unit="model", disable=None):
             task.result()
-    figures = model_card(folder, datasets)
+    return _write_figures(folder, datasets)
+
+
+def _write_figures(folder: Path, datasets: Sequence[Dataset]) -> pd.DataFrame:
+    counts = count_trials(folder, datasets)
+    threshold_curve(counts).to_csv(folder / "thresholds.csv", index=False, float_format="%.2f")
+    figures = model_card(counts)
     figures.to_csv(folder / "figures.csv", index=False, float_format="%.2f")
     return figures
 
@@ -47,6 +87,13 @@ def train(out: str | Path, *, updates: int = UPDATES, seed: int = 0, jobs: int |
 def _train_one(file: Path, held_out: frozenset[str], updates: int, seed: int) -> None:
     from .fitting import fit
 
+    if file.stem not in SHIPPED_MODELS:
+        updates = math.ceil(updates * UNSHIPPED_SHARE)
+    clips = [clip for clip in _all_clips(seed) if clip.fold_group not in held_out]
+    fit(clips, updates, seed).save(file)
+
+
+@lru_cache(maxsize=1)
+def _all_clips(seed: int) -> list[Clip]:
     real = [clip for name in DATASETS for clip in clips_of(get_dataset(name))]
-    clips = [clip for clip in real if clip.fold_group not in held_out]
-    fit([*clips, *synthetic_clips(np.random.default_rng(seed))], updates, seed).save(file)
+    return [*real, *synthetic_clips(np.random.default_rng(seed))]

@@ -9,19 +9,30 @@ from numpy.random import Generator
 from scipy.ndimage import gaussian_filter1d
 
 from ...datasets._support.arrays import Floats
+from ...datasets.signal import STANDARD_GRAVITY_M_S2
 from .clips import Clip
 from .labels import CLIP_RATE_HZ
 
 _SAMPLES = 2048
 _UP = np.array([0.0, 0.0, 1.0])
+_SIDEWAYS = np.array([0.0, 1.0, 0.0])
 _HZ = np.fft.rfftfreq(_SAMPLES, 1 / CLIP_RATE_HZ)[:, None]
 
 
 def synthetic_clips(rng: Generator, each: int = 1000) -> Iterator[Clip]:
     weight, no_steps = np.ones(_SAMPLES), np.zeros(_SAMPLES)
+    makers = {
+        "made-vehicles": _vehicle,
+        "made-chores": _chore,
+        "made-lifts": _lifts,
+        "made-shaking": _shaking,
+        "made-claps": _claps,
+        "made-pedalling": _pedalling,
+        "made-strokes": _strokes,
+    }
     for _ in range(each):
-        yield Clip(pool="made-vehicles", acc_g=_vehicle(rng), count=no_steps, weight=weight)
-        yield Clip(pool="made-chores", acc_g=_chore(rng), count=no_steps, weight=weight)
+        for pool, made in makers.items():
+            yield Clip(pool=pool, acc_g=made(rng), count=no_steps, weight=weight)
         acc_g, count = _gait(rng)
         yield Clip(pool="made-gait", acc_g=acc_g, count=count, weight=weight, is_timed=True)
 
@@ -59,9 +70,14 @@ def _vehicle(rng: Generator) -> Floats:
     vibration = _noise(rng, _resonance(rng.uniform(3, 12), rng.uniform(0.1, 0.8)))
     road = np.exp(rng.uniform(0.1, 0.7) * _drift(rng, _log_uniform(rng, 0.3, 4)))
     shaking = bounce + _log_uniform(rng, 0.2, 2) * roll + _log_uniform(rng, 0.1, 2) * vibration
+    if rng.random() < 0.3:
+        # Rail joints and an uneven wheel come round steadily, and a carriage sways.
+        turn = _cycles(rng, _log_uniform(rng, 0.4, 6), 0.04)
+        shaking += rng.uniform(0.2, 1) * _wave(rng, turn, 0.8, 3) * [0.4, 0.7, 1]
+        shaking[:, 1:2] += rng.uniform(0, 2) * _noise(rng, _resonance(rng.uniform(0.5, 2), 0.06), columns=1)
     # Seats and arms pass on little of the fast shaking.
     shaking = gaussian_filter1d(shaking, _log_uniform(rng, 0.3, 3), axis=0)
-    acc_g: Floats = _UP + _log_uniform(rng, 0.01, 0.12) * road * shaking / shaking[:, 2].std()
+    acc_g: Floats = _UP + _log_uniform(rng, 0.012, 0.14) * road * shaking / shaking[:, 2].std()
     steering = _noise(rng, _resonance(rng.uniform(0.2, 1.2), rng.uniform(0.15, 0.7)), columns=1)
     acc_g = _turned(acc_g, rng.normal(size=3), _log_uniform(rng, 0.005, 0.15) * steering)
     acc_g += rng.uniform(0, 0.12) * _drift(rng, 1.5, 3) * [1, 1, 0.1]
@@ -89,6 +105,110 @@ def _chore(rng: Generator) -> Floats:
         twist = rng.uniform(0, 0.3) * min(1, 5 * size_g) * effort * np.sin(angle + rng.uniform(0, 7))
         acc_g = _turned(acc_g, rng.normal(size=3), twist)
     return _turned(acc_g, rng.normal(size=3), rng.uniform(0, 0.6) * _drift(rng, rng.uniform(0.4, 2)))
+
+
+def _cycles(rng: Generator, hz: float, unsteadiness: float) -> Floats:
+    """A column of angles that turn at about this rate."""
+    rate_hz = hz * np.exp(unsteadiness * _drift(rng, rng.uniform(0.7, 3)))
+    return np.asarray(2 * np.pi * np.cumsum(rate_hz, axis=0) / CLIP_RATE_HZ)
+
+
+def _wave(rng: Generator, angle: Floats, decay: float, columns: int = 1) -> Floats:
+    """A random shape that repeats with the angle. Each harmonic is about `decay` times the one before."""
+    harmonics = np.arange(1, 6)
+    sizes = decay ** (harmonics[:, None] - 1) * rng.uniform(0.3, 1.3, (5, columns))
+    shares = sizes * np.exp(1j * rng.uniform(0, 2 * np.pi, (5, columns)))
+    return np.asarray((np.exp(1j * angle * harmonics) @ shares).real)
+
+
+def _on_limb(base_g: Floats, angle: Floats, radius_m: float) -> Floats:
+    """What a sensor reads on a limb that hangs from a joint, and is raised forward by a column of angles."""
+    place_m = radius_m * np.hstack([np.sin(angle), 0 * angle, -np.cos(angle)])
+    pull_g = np.diff(place_m, n=2, axis=0) * CLIP_RATE_HZ**2 / STANDARD_GRAVITY_M_S2
+    return _turned(base_g + np.pad(pull_g, ((1, 1), (0, 0)), "edge"), _SIDEWAYS, -angle)
+
+
+def _pedalling(rng: Generator) -> Floats:
+    """A thigh that follows the crank, or a hand on the handlebar, on a smooth or a rough road."""
+    is_pedalling = gaussian_filter1d(1.0 * (_drift(rng, 2.5) > rng.uniform(-3, -0.5)), 10, axis=0)
+    crank = np.cumsum(np.gradient(_cycles(rng, rng.uniform(0.75, 1.5), 0.05), axis=0) * is_pedalling, axis=0)
+    road = np.exp(rng.uniform(0.1, 0.6) * _drift(rng, _log_uniform(rng, 0.15, 3)))
+    shaking = _noise(rng, _resonance(rng.uniform(2.5, 12), rng.uniform(0.2, 0.8))) * [0.6, 0.4, 1]
+    rocking = _wave(rng, crank, 0.3, 3) * [0.4, 1, 0.3] + _wave(rng, 2 * crank, 0.2, 3) * [0.6, 0.1, 0.3]
+    acc_g: Floats = _UP + _log_uniform(rng, 0.01, 0.35) * road * shaking
+    acc_g += _log_uniform(rng, 0.015, 0.1) * rocking * is_pedalling + 0.04 * _drift(rng, 0.7, 3) * [1, 1, 0.2]
+    if rng.random() < 0.7:
+        swing = rng.uniform(0.15, 0.45) * (np.cos(crank) + rng.uniform(0, 0.2) * _wave(rng, 2 * crank, 0.25))
+        acc_g = _on_limb(acc_g, rng.uniform(0.6, 1.4) + swing, rng.uniform(0.05, 0.42))
+        # A phone slides and rocks in its pocket.
+        acc_g = _turned(acc_g, rng.normal(size=3), rng.uniform(0, 0.15) * _wave(rng, crank, 0.4))
+        acc_g += _log_uniform(rng, 0.01, 0.1) * _wave(rng, crank, 0.7, 3) * is_pedalling
+    return _turned(acc_g, rng.normal(size=3), _log_uniform(rng, 0.01, 0.15) * _drift(rng, 1))
+
+
+def _strokes(rng: Generator) -> Floats:
+    """An arm that swims, rows or lifts: wide, slow sweeps or whole circles, with a twist and a knock."""
+    cycle = _cycles(rng, _log_uniform(rng, 0.22, 0.75), _log_uniform(rng, 0.02, 0.12))
+    # Part of each stroke is a glide or a rest.
+    cycle += rng.uniform(0, 0.9) * np.sin(cycle)
+    vigour = 1 + rng.uniform(0.05, 0.25) * _drift(rng, 0.5, 3)
+    if rng.random() < 0.4:
+        sweep = rng.choice([-1, 1]) * cycle + 0.3 * _wave(rng, cycle, 0.3)
+    else:
+        sweep = rng.uniform(0.7, 2.2) + rng.uniform(0.3, 1.2) * _wave(rng, cycle, 0.3) * vigour[:, :1]
+    body_g = _log_uniform(rng, 0.05, 0.5) * vigour * _wave(rng, cycle, rng.uniform(0.4, 0.9), 3)
+    acc_g = _on_limb(_UP + body_g, sweep, rng.uniform(0.1, 0.5))
+    for axis, most in ((_UP, 1.4), (rng.normal(size=3), 0.7)):
+        acc_g = _turned(acc_g, axis, rng.uniform(0.1, most) * _wave(rng, cycle, 0.45) * vigour[:, 1:2])
+    knocks = np.exp(_log_uniform(rng, 10, 100) * (np.cos(cycle + rng.uniform(0, 7)) - 1))
+    splash = _noise(rng, _resonance(rng.uniform(2, 8), 0.6))
+    return np.asarray(
+        acc_g
+        + knocks * vigour * rng.normal(0, 0.5, 3)
+        + _log_uniform(rng, 0.01, 0.15) * splash * (1 + 3 * knocks)
+    )
+
+
+def _lifts(rng: Generator) -> Floats:
+    """A limb or a trunk that travels out and back along a line, too far and too slowly for a step."""
+    hz = _log_uniform(rng, 0.22, 0.7)
+    cycle = _cycles(rng, hz, _log_uniform(rng, 0.02, 0.15))
+    travel = np.tanh(_log_uniform(rng, 0.5, 3) * (_wave(rng, cycle, 0.25) + rng.uniform(-0.6, 0.6)))
+    pull = np.gradient(np.gradient(travel, axis=0), axis=0)
+    elevation = np.arcsin(rng.uniform(0, 1) ** 0.4)
+    line = np.array([np.cos(elevation), 0, np.sin(elevation)])
+    jolts = np.exp(_log_uniform(rng, 20, 200) * (np.cos(cycle + rng.uniform(0, 7)) - 1)) * rng.normal(
+        0, 1.5, 3
+    )
+    motion = pull / pull.std() * line + rng.uniform(0.1, 0.5) * _wave(rng, cycle, 0.8, 3)
+    motion += rng.uniform(0.1, 0.5) * _noise(rng, _resonance(rng.uniform(1.5, 6), 0.6)) + jolts * rng.random()
+    acc_g = _UP + _log_uniform(rng, 0.06, 0.4) * np.exp(0.15 * _drift(rng, 1)) * motion
+    return _turned(acc_g, rng.normal(size=3), _log_uniform(rng, 0.03, 0.7) * travel)
+
+
+def _shaking(rng: Generator) -> Floats:
+    """Violent motion with no beat, as on cobbles, with a power tool, or in a bag that is tossed about."""
+    noise = _noise(rng, _resonance(_log_uniform(rng, 1.5, 12), _log_uniform(rng, 0.4, 2)))
+    noise = gaussian_filter1d(noise, _log_uniform(rng, 0.3, 2), axis=0)
+    noise *= rng.uniform(0.4, 1, 3) / noise.std() * np.exp(rng.uniform(0, 0.5) * _drift(rng, 0.5))
+    acc_g = _UP + _log_uniform(rng, 0.15, 1) * noise
+    return _turned(acc_g, rng.normal(size=3), _log_uniform(rng, 0.02, 0.6) * _drift(rng, 1))
+
+
+def _claps(rng: Generator) -> Floats:
+    """A forearm that strikes and rebounds, with every beat alike, seen by a sensor that may miss the blow."""
+    beat = _cycles(rng, rng.uniform(1.8, 4.2), _log_uniform(rng, 0.01, 0.08))
+    blow = np.exp(_log_uniform(rng, 1.5, 12) * (np.cos(beat) - 1))
+    blow *= np.exp(rng.uniform(0.05, 0.6) * _drift(rng, 0.08))
+    stroke = (blow - blow.mean()) / blow.std() + rng.uniform(0, 0.7) * _wave(rng, beat, 0.4)
+    elevation = rng.uniform(0, 1)
+    acc_g = stroke * [np.cos(elevation), 0, np.sin(elevation)] + rng.uniform(0.1, 0.5) * _wave(
+        rng, beat, 0.6, 3
+    )
+    acc_g += rng.uniform(0.05, 0.4) * blow * rng.normal(size=(_SAMPLES, 3))
+    acc_g = _UP + _log_uniform(rng, 0.15, 1) * np.exp(0.2 * _drift(rng, 1.5)) * acc_g
+    acc_g = _turned(acc_g, rng.normal(size=3), rng.uniform(0, 0.25) * _wave(rng, beat, 0.2))
+    return _turned(acc_g, rng.normal(size=3), rng.uniform(0, 0.25) * _drift(rng, 2))
 
 
 def _gait(rng: Generator) -> tuple[Floats, Floats]:
@@ -124,8 +244,8 @@ def _gait(rng: Generator) -> tuple[Floats, Floats]:
         )
         swing_phase = angle / 2 + rng.normal(0, 0.5) + looseness * _drift(rng, 0.6)
         pull_g = rng.uniform(0.1, 0.45 if is_running else 0.7) * (np.pi * cadence_hz) ** 2 / 9.81
-        acc_g = _turned(acc_g, np.array([0.0, 1.0, 0.0]), swing * np.cos(swing_phase))
+        acc_g = _turned(acc_g, _SIDEWAYS, swing * np.cos(swing_phase))
         limb = np.hstack([swing * np.cos(swing_phase), 0 * angle, (swing * np.sin(swing_phase)) ** 2])
-        acc_g += pull_g * limb @ _turned(np.eye(3), np.array([0.0, 1.0, 0.0]), np.array(is_running * 1.0))
+        acc_g += pull_g * limb @ _turned(np.eye(3), _SIDEWAYS, np.array(is_running * 1.0))
     wander = _log_uniform(rng, 0.01, 0.2) * _drift(rng, rng.uniform(0.5, 2))
     return _turned(acc_g, rng.normal(size=3), wander), count[:, 0]

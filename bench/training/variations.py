@@ -4,7 +4,9 @@ import numpy as np
 from numpy.random import Generator
 from scipy.ndimage import gaussian_filter1d
 
+from ...algorithms.cnn.blocks import RATE_HZ
 from ...datasets._support.arrays import Bools, Floats
+from .devices import RANGE_G, by_high_pass
 
 
 def chance(rng: Generator, probability: float, size: int) -> Bools:
@@ -22,30 +24,58 @@ def drift(rng: Generator, shape: tuple[int, int, int], *, every: int) -> Floats:
     return np.asarray(lines.reshape(*shape[:2], -1)[..., : shape[2]])
 
 
-def on_and_off(rng: Generator, size: int, samples: int) -> Floats:
-    """Between 1 and 0, changing within about half a second, every few seconds."""
-    is_on = drift(rng, (size, 1, samples), every=80) > -0.1
-    return gaussian_filter1d(is_on.astype(np.float32), 3)
+def in_bursts(rng: Generator, size: int, samples: int) -> Floats:
+    """Turns of 1 and 0 that last from one second to many. Some change at once, and some within a second."""
+    lengths = RATE_HZ * np.exp(rng.uniform(np.log(1.3), np.log(12), (size, 24)))
+    lengths[:, 1::2] *= 1.5
+    changes = np.cumsum(lengths, axis=1) - RATE_HZ * rng.uniform(0, 12, (size, 1))
+    flips = np.zeros((size, samples + 1), dtype=np.int8)
+    np.add.at(flips, (np.arange(size)[:, None], changes.clip(0, samples).astype(int)), 1)
+    is_on = (np.cumsum(flips[:, None, :-1], axis=-1) % 2 == 0).astype(np.float32)
+    return np.where(chance(rng, 0.4, size), is_on, gaussian_filter1d(is_on, 2.5))
+
+
+def with_damping(rng: Generator, motion_g: Floats) -> Floats:
+    """Weaken the slow part of the motion, as a hand does that holds a rail or a cup."""
+    some = np.flatnonzero(chance(rng, 0.1, len(motion_g)))
+    damped_g = motion_g.copy()
+    damped_g[some] -= log_uniform(rng, 0.4, 0.95, len(some)) * gaussian_filter1d(motion_g[some], 0.8)
+    return damped_g
+
+
+def with_suspension(rng: Generator, gravity_g: Floats, motion_g: Floats, is_brisk: Bools) -> Floats:
+    """Leave little of a brisk walk but a smooth, strong bounce, as a bag on a strap does."""
+    some = np.flatnonzero(is_brisk & (rng.random(len(motion_g)) < 0.12))
+    smooth_g = gaussian_filter1d(motion_g[some], 1.0) * log_uniform(rng, 1.2, 3, len(some))
+    vertical_g = gravity_g[some] * (gravity_g[some] * smooth_g).sum(axis=1, keepdims=True)
+    suspended_g = motion_g.copy()
+    suspended_g[some] = vertical_g + (smooth_g - vertical_g) * log_uniform(rng, 0.08, 0.7, len(some))
+    return suspended_g
 
 
 def with_rattle(rng: Generator, motion_g: Floats) -> Floats:
     """Strengthen the fast part of the motion, as a loose pocket or a hard heel does."""
     size = len(motion_g)
-    mixing = (np.eye(3, dtype=np.float32) + 0.5 * _normal(rng, size, 3, 3)) * log_uniform(rng, 0.1, 0.7, size)
-    rattle_g = (mixing * chance(rng, 0.15, size)) @ np.diff(motion_g, n=2)
+    mixing = (np.eye(3, dtype=np.float32) + 0.5 * _normal(rng, size, 3, 3)) * log_uniform(rng, 0.1, 0.9, size)
+    rattle_g = (mixing * chance(rng, 0.17, size)) @ np.diff(motion_g, n=2)
     return np.asarray(motion_g - np.pad(rattle_g, ((0, 0), (0, 0), (1, 1))))
 
 
-def with_changes_of_posture(rng: Generator, acc_g: Floats) -> Floats:
-    """Turn the sensor to and fro, as when an arm is raised to look at it."""
-    size, _, samples = acc_g.shape
-    axis = _normal(rng, size, 3, 1)
+def with_changes_of_posture(rng: Generator, acc_g: Floats, bursts: Floats) -> Floats:
+    """Turn the sensor to and fro with the bursts, as when an arm is raised to look at it."""
+    some = np.flatnonzero(chance(rng, 0.15, len(acc_g)))
+    axis = _normal(rng, len(some), 3, 1)
     axis /= np.linalg.norm(axis, axis=1, keepdims=True)
-    angle = on_and_off(rng, size, samples) * log_uniform(rng, 0.4, 1.8, size) * chance(rng, 0.12, size)
-    along_g = axis * (axis * acc_g).sum(axis=1, keepdims=True)
-    return np.asarray(
-        along_g + (acc_g - along_g) * np.cos(angle) + np.cross(axis, acc_g, axis=1) * np.sin(angle)
+    turns = np.where(chance(rng, 0.7, len(some)), gaussian_filter1d(bursts[some], 2.5), bursts[some])
+    angle = turns * log_uniform(rng, 0.3, 1.8, len(some))
+    along_g = axis * (axis * acc_g[some]).sum(axis=1, keepdims=True)
+    turned_g = acc_g.copy()
+    turned_g[some] = (
+        along_g
+        + (acc_g[some] - along_g) * np.cos(angle)
+        + np.cross(axis, acc_g[some], axis=1) * np.sin(angle)
     )
+    return turned_g
 
 
 def with_other_swing(
@@ -73,8 +103,33 @@ def as_other_sensors(rng: Generator, acc_g: Floats) -> Floats:
     blur = (rng.uniform(-0.12, 0.25, (size, 1, 1)) * chance(rng, 0.6, size)).astype(np.float32)
     acc_g[..., 1:-1] += blur * np.diff(acc_g, n=2)
     acc_g += log_uniform(rng, 0.0005, 0.015, size) * _normal(rng, *acc_g.shape)
-    range_g = np.where(chance(rng, 0.3, size), np.float32(2), np.float32(8))
-    return np.asarray(acc_g.clip(-range_g, range_g))
+    return _in_range(rng, acc_g)
+
+
+def _in_range(rng: Generator, acc_g: Floats) -> Floats:
+    """Clip or wrap some windows.
+
+    A fast sensor leaves its range at brief peaks that resampling has flattened, and for part of a sample.
+    """
+    size = len(acc_g)
+    is_slow = chance(rng, 0.3, size)
+    range_g = np.where(is_slow, np.float32(RANGE_G), log_uniform(rng, 1.3, RANGE_G, size))
+    excess_g = (acc_g - acc_g.clip(-range_g, range_g)) * chance(rng, 0.35, size)
+    softness_g = np.where(is_slow, np.float32(0.01), log_uniform(rng, 0.3, 1.5, size))
+    overflow_g = 2 * RANGE_G * (excess_g / softness_g).clip(-1, 1)
+    return np.asarray(acc_g - np.where(chance(rng, 0.4, size), overflow_g, excess_g))
+
+
+def without_gravity(rng: Generator, acc_g: Floats, chosen: Bools) -> Floats:
+    """Take gravity out of the chosen windows: by a high-pass, or as a direction that follows turns."""
+    acc_g = acc_g.copy()
+    for window_g in (acc_g[row] for row in np.flatnonzero(chosen)):
+        if rng.random() < 0.7 or np.linalg.norm(window_g.mean(axis=1)) < 0.5:
+            window_g[:] = by_high_pass(window_g.T, RATE_HZ, np.exp(rng.uniform(np.log(0.07), np.log(2)))).T
+        else:
+            up = gaussian_filter1d(window_g, rng.uniform(1.5, 8))
+            window_g -= up / np.linalg.norm(up, axis=0)
+    return acc_g
 
 
 def _normal(rng: Generator, *shape: int) -> Floats:

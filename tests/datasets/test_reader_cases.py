@@ -22,13 +22,12 @@ REFUSED = {
 }  # fmt: skip
 
 
-FAST_RUNS = {"short_run_10_steps.csv", "quick_bouts_2x18_steps.csv"}
+# At 240 steps a minute, this is faster than step-cnn counts.
+SPRINT = "foot_sprint_ms2.csv"
 
 
 def steps_in(name, trace):
-    counter = get_algorithm("naive-peaks" if name in FAST_RUNS else "step-cnn")
-    if counter.needs_gravity and not trace.has_gravity:
-        counter = get_algorithm("fft-acc-adapted")
+    counter = get_algorithm("autocorrelation-adapted" if name == SPRINT else "step-cnn")
     return count_steps(counter, trace).count
 
 
