@@ -44,8 +44,10 @@ static int count(void) {
     while (fgets(line, sizeof line, stdin)) {
         float values[6] = {0};
         int found = 0;
-        for (char *rest = line; found < 6 && *rest >= ' '; found++)
-            values[found] = (float)((double)strtoll(rest, &rest, 10) / (found < 3 ? counts_per_g : COUNTS_PER_DPS));
+        for (char *rest = line; found < 6 && *rest >= ' '; found++) {
+            double counts = (double)strtoll(rest, &rest, 10);
+            values[found] = (float)(counts / (found < 3 ? counts_per_g : COUNTS_PER_DPS));
+        }
         pushed++;
         counter_push(values, found == 6 ? values + 3 : NULL);
     }

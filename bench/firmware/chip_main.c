@@ -69,8 +69,7 @@ __attribute__((noipa)) static uint32_t instructions_of(Call *call, const float *
     uint32_t before = TIMER_VALUE;
     call(acc_g, gyro_dps);
     uint32_t ticks = before - TIMER_VALUE;
-    uint32_t rest = ticks % TICKS_IN_5_INSTRUCTIONS;
-    return ticks / TICKS_IN_5_INSTRUCTIONS * 5 + (rest * 5 + TICKS_IN_5_INSTRUCTIONS / 2) / TICKS_IN_5_INSTRUCTIONS;
+    return (uint32_t)((ticks * 5ull + TICKS_IN_5_INSTRUCTIONS / 2) / TICKS_IN_5_INSTRUCTIONS);
 }
 
 __attribute__((naked)) static void one_instruction(void) { __asm__("bx lr"); }
@@ -99,7 +98,8 @@ static void start(void) {
     run();
     for (word = stack_bottom; (uint32_t)word < stack_at_call && *word == UNUSED_STACK;) word++;
 
-    for (uint32_t step = 0; step < step_count; step++) print("step", steps[step].pushed, steps[step].age_s.bits);
+    for (uint32_t step = 0; step < step_count; step++)
+        print("step", steps[step].pushed, steps[step].age_s.bits);
     print("flash_bytes", 0, (uint32_t)flash_bytes);
     print("static_bytes", 0, (uint32_t)static_bytes);
     print("stack_bytes", 0, stack_at_call - (uint32_t)word);

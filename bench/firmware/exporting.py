@@ -12,12 +12,16 @@ from ...algorithms import Algorithm, get_algorithm
 from ...algorithms.autocorrelation import Autocorrelation
 from ...algorithms.core.discovery import AlgorithmSpec
 from ...algorithms.firmware.compiler import HEADER
+from ...algorithms.step_cnn import StepCnn
 from ...datasets._support.errors import StepbenchError
 from ...datasets._support.home import atomic_path
-from . import autocorrelation_port
+from . import autocorrelation_port, step_cnn_port
 from .c_text import Port, braced, defines, number, string
 
-_PORTS: dict[type[Algorithm], Callable[[Any], Port]] = {Autocorrelation: autocorrelation_port.port}
+_PORTS: dict[type[Algorithm], Callable[[Any], Port]] = {
+    Autocorrelation: autocorrelation_port.port,
+    StepCnn: step_cnn_port.port,
+}
 _TEMPLATES = Path(__file__).with_name("templates")
 _MARKER = "/* GENERATED */"
 

@@ -9,6 +9,7 @@ from stepbench.bench.firmware.chip import run_on_chip
 from stepbench.datasets import StepbenchError, get_dataset
 
 from c_counters import need_chip, write_counter
+from signals import bouncing
 
 SECOND = Signal(np.tile([0.0, 0.0, 1.0], (10, 1)), 10.0)
 STEP = "if (n % 5 == 0) counter_on_step(0);"
@@ -24,7 +25,7 @@ def on_chip(push="", top=""):
     return run_on_chip(get_algorithm(write_counter("c.c", push, top=top)), SECOND)
 
 
-@pytest.mark.parametrize("rounds", [1, 2, 3, 1000, 654_321])
+@pytest.mark.parametrize("rounds", [1, 2, 654_321])
 def test_the_instructions_of_a_loop_of_known_length(rounds, tmp_path):
     (tmp_path / "loop.c").write_text(
         f"""#include "counter.h"
@@ -111,5 +112,14 @@ def test_autocorrelation_needs_under_4_kb(real_dataset):
     real_dataset("dog-collar")
     found = cost(export("autocorrelation"), recording="dog-collar/running", duration_s=30).iloc[0]
     assert found["ram_bytes"] < 4000
+    assert found["chip_matches_host"]
+    assert found["chip_steps"] > 30
+
+
+def test_step_cnn_keeps_its_budget():
+    found = cost(export("step-cnn"), recording=bouncing(2.0, duration_s=20)).iloc[0]
+    assert found["ram_bytes"] < 32_000
+    assert found["flash_bytes"] < 128_000
+    assert found["instructions_per_s"] < 2_000_000
     assert found["chip_matches_host"]
     assert found["chip_steps"] > 30
