@@ -21,7 +21,8 @@ from ..leaderboard.selection import Datasets, select_algorithms
 from ..scoring.breakdown import error_table
 from .chip import require_tools, run_on_chip
 
-_FIRST_CHOICE = "clemson"
+# Their first walks are brisk, so that a counter with a gate does its full work.
+_BEST_REAL, _BEST_SIMULATED = "clemson", "sim-ring"
 _ERRORS = {"mape_pct": ("MAPE on {}, %", 1), "false_steps_per_h": ("False steps per hour on {}", 0)}
 _COSTS = {
     "rate_hz": "Sample rate, Hz",
@@ -109,7 +110,7 @@ def cost(
 
 def _default_walk(counters: list[CFile]) -> tuple[str, Recording]:
     ready = [dataset for dataset in known_datasets() if dataset.species == "human" and dataset.is_ready()]
-    ready.sort(key=lambda dataset: (dataset.simulated, dataset.name != _FIRST_CHOICE))
+    ready.sort(key=lambda dataset: (dataset.simulated, dataset.name not in (_BEST_REAL, _BEST_SIMULATED)))
     dataset, walk = next(
         (dataset, recording)
         for dataset in ready
@@ -118,7 +119,7 @@ def _default_walk(counters: list[CFile]) -> tuple[str, Recording]:
     )
     if dataset.simulated:
         warnings.warn(
-            f"No real walk is fetched, so this one is simulated. Run: stepbench fetch {_FIRST_CHOICE}",
+            f"No real walk is fetched, so this one is simulated. Run: stepbench fetch {_BEST_REAL}",
             stacklevel=3,
         )
     return f"{dataset.name}/{walk.name}", walk
