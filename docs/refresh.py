@@ -17,6 +17,7 @@ import pandas as pd
 import stepbench
 from stepbench.bench.firmware.costing import cost_table
 from stepbench.bench.scoring.coverage import interval_coverage
+from stepbench.bench.training.card import card_tables
 from stepbench.datasets import known_datasets
 from stepbench.reports.score_tables import TUNED_NOTE, marked, records
 from stepbench.reports.table import MISSING, Table, number
@@ -112,6 +113,7 @@ def refresh_results(scratch: Path) -> None:
         "claims": tables(scratch / "papers/claims.md"),
     }
     fill(DOCS / "results.md", results)
+    fill(DOCS / "step-cnn.md", card_tables())
     fill(DOCS / "scoring.md", {"coverage": untitled(interval_coverage().round())})
     for figure in FIGURES:
         shutil.copy(scratch / figure, DOCS / "figures")
