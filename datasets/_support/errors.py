@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import Any
 
 
 class StepbenchError(Exception):
@@ -33,7 +34,7 @@ def wrong_type(taker: str, given: object, accepted: str) -> StepbenchError:
 
 def listed_names(taker: str, given: object, accepted: str) -> list[str]:
     """One name or several, as a list without repeats."""
-    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    names: list[Any] = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     for name in names:
         if not isinstance(name, str):
             raise wrong_type(taker, name, accepted)
