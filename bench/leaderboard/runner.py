@@ -1,10 +1,11 @@
 """The leaderboard run, from names to a folder of results."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ...datasets._support.arguments import as_list
 from ...datasets._support.errors import unknown_name, wrong_type
 from ..execution import TIME_LIMIT_S
 from ..execution.cache import Outcome
@@ -87,9 +88,7 @@ def run(
 
 
 def _checked_groupings(group_by: object, cases: Sequence[Case]) -> list[str]:
-    groupings: list[Any] = (
-        list(group_by) if isinstance(group_by, Iterable) and not isinstance(group_by, str) else [group_by]
-    )
+    groupings: list[Any] = as_list(group_by)
     known = {*_GROUPABLE, *(further_column(name) for case in cases for name in case.recording.columns)}
     for name in groupings:
         if not isinstance(name, str):

@@ -14,6 +14,7 @@ from ...algorithms.core.discovery import AlgorithmSpec, get_algorithms
 from ...algorithms.core.parameters import required_parameters
 from ...algorithms.core.plugin_file import modules_of
 from ...datasets import Dataset, StepbenchError, get_dataset, known_datasets
+from ...datasets._support.arguments import as_list
 from ...datasets._support.errors import wrong_type
 from ...datasets._support.stored_trace import stored
 from ..execution.packing import pack
@@ -56,9 +57,9 @@ def _are_same(first: Algorithm, second: Algorithm) -> bool:
 def _listed(specs: Any) -> list[Any]:
     """One or several. A table or an array is a single value of the wrong type, not a list of its rows."""
     is_table = isinstance(specs, bytes) or getattr(specs, "ndim", 1) != 1
-    if isinstance(specs, Iterable) and not isinstance(specs, str) and not is_table:
-        return list(specs)
-    return [] if specs is None else [specs]
+    if specs is None:
+        return []
+    return [specs] if is_table else as_list(specs)
 
 
 def select_datasets(specs: Datasets) -> list[Dataset]:

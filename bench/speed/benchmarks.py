@@ -4,7 +4,6 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +12,7 @@ from tqdm import tqdm
 from ...algorithms import get_algorithm
 from ...algorithms.core.discovery import is_built_in
 from ...datasets import StepbenchError
+from ...datasets._support.arguments import as_list
 from ...datasets._support.home import home
 from ...datasets.public import PUBLIC_DATASETS
 from ..execution.guard import ONE_THREAD
@@ -63,9 +63,7 @@ def benchmark(
     check_size(hours, repeats)
     everything = [algorithm.label for algorithm in default_algorithms() if algorithm.name != "vendor"]
     peers = [name for name in ("multigait", "oak") if name in everything]
-    is_many = isinstance(algorithms, Iterable) and not isinstance(algorithms, str)
-    named: list[Any] = list(algorithms) if is_many else [algorithms]
-    chosen = {get_algorithm(spec).label: spec for spec in [*(named or everything), *peers]}
+    chosen = {get_algorithm(spec).label: spec for spec in [*(as_list(algorithms) or everything), *peers]}
     rows = []
     with tempfile.TemporaryDirectory(dir=home()) as scratch:
         np.save(file := Path(scratch, "signal.npy"), (mostly_still_signal if still else real_signal)(hours))

@@ -2,7 +2,6 @@
 
 import difflib
 from collections.abc import Iterable
-from typing import Any
 
 
 class StepbenchError(Exception):
@@ -30,12 +29,3 @@ def unknown_name(kind: str, name: str, known: Iterable[str], cure: str = "") -> 
 def wrong_type(taker: str, given: object, accepted: str) -> StepbenchError:
     """The error for an argument of a type that the function or parameter `taker` cannot use."""
     return StepbenchError(f"{taker} takes {accepted}, but was given a value of type {type(given).__name__}.")
-
-
-def listed_names(taker: str, given: object, accepted: str) -> list[str]:
-    """One name or several, as a list without repeats."""
-    names: list[Any] = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    for name in names:
-        if not isinstance(name, str):
-            raise wrong_type(taker, name, accepted)
-    return list(dict.fromkeys(names))
