@@ -1,5 +1,6 @@
 """The figures of a run. With many algorithms, each gets a panel or a row of its own."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -15,12 +16,13 @@ from .figure import ReportFigure, new_figure, small_multiples
 from .pace_chart import pace_heat_map
 from .point_labels import label_points
 from .score_tables import GROUP_TITLES, TUNED_MARK, group_name, marked, records
-from .style import GREY, PALE, look, short, styled
+from .style import BLACK, FAINT, GREY, PALE, look, short, styled
 from .text import file_stem
 
 _SPEED_REMARK = (
     "Speeds are rounded to 0.5 km/h. RMSE is in steps, so it is larger at a speed with longer walks"
 )
+_DARK_FROM_PCT = 12
 _PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
@@ -58,6 +60,16 @@ def logarithmic(
     axis.set_major_formatter(_PLAIN_NUMBERS)
 
 
+def _add_guides(panels: Sequence[Axes]) -> None:
+    """Carry the first panel's y ticks across them all. A grid would need ticks, which are slow to draw."""
+    lines = [[(0, y), (1, y)] for y in panels[0].get_yticks()]
+    for axes in panels:
+        guides = LineCollection(
+            lines, colors=FAINT, linewidths=0.8, zorder=0, transform=axes.get_yaxis_transform()
+        )
+        axes.add_collection(guides, autolim=False)
+
+
 @styled()
 def trade_off(scores: BoardScores) -> ReportFigure | None:
     board = scores.leaderboard
@@ -76,8 +88,8 @@ def trade_off(scores: BoardScores) -> ReportFigure | None:
         axes.plot(x, y, markersize=7, **look(row.algorithm))
     logarithmic(axes, "x", 10, 3 * shown["false_steps_per_h"].max())
     logarithmic(axes, "y", 1, 1.6 * shown["mape_pct"].max(), fine=True)
-    axes.set_xlim(left=0.3 * shown["false_steps_per_h"].min() - 2.5)
-    axes.set_ylim(bottom=0.4 * shown["mape_pct"].min() - 0.1)
+    axes.set_xlim(left=0.5 * shown[["false_steps_per_h", "false_steps_low_per_h"]].min().min() - 2.5)
+    axes.set_ylim(bottom=0.7 * shown[["mape_pct", "mape_low_pct"]].min().min() - 0.1)
     axes.set(xlabel="False steps per hour (log scale)", ylabel="MAPE (%, log scale)")
     label_points(
         axes,
@@ -126,8 +138,9 @@ def error_by_pace(scores: BoardScores, by: str, metric: str) -> ReportFigure | N
         axes.set_xlim(x.min() - 0.3, x.max() + 0.3)
         if is_speed:
             axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5]))
-        else:
+        elif axes.xaxis.get_visible():
             axes.set_xticks(x, list(matrix.columns), rotation=90)
+    _add_guides(panels)
     caption = (
         f"{measure} of each algorithm against {pace}, with the others in grey. "
         f"{_SPEED_REMARK if is_speed else 'Cadence comes from the true steps'}. "
@@ -138,35 +151,43 @@ def error_by_pace(scores: BoardScores, by: str, metric: str) -> ReportFigure | N
 
 @styled()
 def heat_map(scores: BoardScores, by: str) -> ReportFigure | None:
-    import seaborn as sns
-
     data, matrix = _across(scores, by, "mape_pct")
     if matrix.empty:
         return None
-    is_partial = data.pivot(index="algorithm", columns=by, values="complete").reindex_like(matrix).eq(False)
-    cells = matrix.map(lambda value: f"{value:.1f}" if value < 99.95 else f"{value:.0f}")
+    complete = data.pivot(index="algorithm", columns=by, values="complete").reindex_like(matrix)
+    is_partial = complete.eq(False).to_numpy()
     figure = new_figure(
         f"MAPE by algorithm and {by}", scores.origin_by(by), max(2.2, 1.1 + 0.24 * len(matrix))
     )
     axes = figure.add_subplot()
-    sns.heatmap(
-        matrix.clip(1, 100).to_numpy(),
-        annot=cells.mask(is_partial, "(" + cells + ")").to_numpy(),
-        annot_kws={"fontsize": 8 if matrix.shape[1] <= 14 else 5, "in_layout": False},
-        fmt="",
-        cmap="YlGnBu",
-        norm=LogNorm(1, 100),
-        linewidths=0.5,
-        xticklabels=False,
-        yticklabels=False,
-        cbar_kws={"label": "MAPE (%, log scale)", "ticks": [1, 3, 10, 30, 100], "format": _PLAIN_NUMBERS},
-        ax=axes,
+    shades = axes.pcolormesh(
+        matrix.clip(1, 100).to_numpy(), cmap="YlGnBu", norm=LogNorm(1, 100), edgecolors="white", linewidth=0.5
     )
+    scale = figure.colorbar(
+        shades, label="MAPE (%, log scale)", ticks=[1, 3, 10, 30, 100], format=_PLAIN_NUMBERS
+    )
+    scale.minorticks_off()
+    font_size = 8 if matrix.shape[1] <= 14 else 5
+    for row, column in np.argwhere(matrix.notna().to_numpy()):
+        value = matrix.to_numpy()[row, column]
+        text = f"{value:.1f}" if value < 99.95 else f"{value:.0f}"
+        axes.text(
+            column + 0.5,
+            row + 0.5,
+            f"({text})" if is_partial[row, column] else text,
+            color="white" if value > _DARK_FROM_PCT else BLACK,
+            fontsize=font_size,
+            ha="center",
+            va="center",
+            in_layout=False,
+        )
     groups = [short(group_name(group), 18) for group in matrix.columns]
     axes.set_xticks(np.arange(len(groups)) + 0.5, groups, rotation=35, ha="right", rotation_mode="anchor")
     axes.set_yticks(np.arange(len(matrix)) + 0.5, [short(name) for name in matrix.index])
     axes.tick_params(length=0)
-    if is_partial.to_numpy().any():
+    axes.spines[:].set_visible(False)
+    axes.invert_yaxis()
+    if is_partial.any():
         axes.set_xlabel("In brackets: on only some of that column's recordings", color=GREY)
     caption = f"MAPE in percent; lighter is better. A blank cell was not covered. {scores.origin_by(by)}."
     return ReportFigure(f"{scores.name}_mape_by_{file_stem(by)}", figure, data, caption)
@@ -197,6 +218,7 @@ def bland_altman(scores: BoardScores) -> ReportFigure | None:
             axes.axhline(own[level].iloc[0], color=GREY, linestyle=dashes, linewidth=0.8)
         logarithmic(axes, "x", 10, 2 * points["mean_steps"].max())
         axes.set(xlim=(0.7 * points["mean_steps"].min(), None), ylim=(-reach_pct, reach_pct))
+    _add_guides(panels)
     caption = (
         "One point for each recording, with the bias (solid) and the 95% limits of agreement (dashed). "
         "Errors are in percent because recordings differ in length; those off the scale are at the top edge. "

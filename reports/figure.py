@@ -110,7 +110,10 @@ def new_figure(title: str, origin: str, height_in: float, *, auto_layout: bool =
 def small_multiples(
     title: str, origin: str, names: Sequence[str], x_label: str, y_label: str, *, tick_room_in: float = 0.0
 ) -> tuple[Figure, list[Axes]]:
-    """One panel for each name, laid out by hand: the automatic layout takes seconds for twenty."""
+    """One panel for each name, with ticks only on the outer ones. Give them all the same scales.
+
+    They are laid out by hand: the automatic layout takes seconds for twenty.
+    """
     columns = min(4, len(names)) if len(names) != 4 else 2
     rows = math.ceil(len(names) / columns)
     row_in, foot_in = (1.35 if rows > 2 else 4.2 / (rows + 0.5)), 0.5 + tick_room_in
@@ -130,8 +133,9 @@ def small_multiples(
     for number, name in enumerate(names):
         axes = figure.add_subplot(grid[divmod(number, columns)])
         axes.set_title(short(name), fontsize=9, pad=3, y=1)
-        is_lowest = number + columns >= len(names)
-        axes.tick_params(labelleft=number % columns == 0, labelbottom=is_lowest, labelsize=8, length=2)
+        axes.tick_params(labelsize=8, length=2)
+        axes.xaxis.set_visible(number + columns >= len(names))
+        axes.yaxis.set_visible(number % columns == 0)
         panels.append(axes)
     figure.text(0.54, 0.1 / total_in, x_label, ha="center")
     figure.text(0.012, (foot_in + rows * row_in / 2) / total_in, y_label, rotation=90, va="center")

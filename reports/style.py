@@ -11,7 +11,7 @@ import matplotlib as mpl
 from .text import one_line
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-BLACK, GREY, PALE = "#000000", "#767676", "#d4d4d4"
+BLACK, GREY, PALE, FAINT = "#000000", "#767676", "#d4d4d4", "#ebebeb"
 ORANGE, SKY, GREEN, BLUE, RED, PINK = "#E69F00", "#56B4E9", "#009E73", "#0072B2", "#D55E00", "#CC79A7"
 AXIS_COLOURS = (BLUE, ORANGE, GREEN)
 WIDTH_IN = 8.0
@@ -54,7 +54,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.edgecolor": "#555555",
     "axes.axisbelow": True,
-    "grid.color": "#ebebeb",
+    "grid.color": FAINT,
     "legend.frameon": False,
     "legend.fontsize": 8.5,
     "lines.linewidth": 1.3,
