@@ -12,6 +12,8 @@ from .arrays import Floats
 CUBIC_BELOW_HZ = 60.0
 _LOBES = 10
 _KAISER_BETA = 5.0
+# A pass this long stays in the processor's cache.
+_PASS_BLOCKS = 256
 
 
 def resample(values: Floats, from_hz: float, to_hz: float) -> Floats:
@@ -45,9 +47,12 @@ def polyphase(values: Floats, up: int, down: int) -> Floats:
     mean = padded[:, block : block + samples].mean(axis=1, keepdims=True)
     padded -= mean
     blocks = padded.reshape(len(padded), -1, block)
-    filtered = blocks[:, 1:-1] @ own
-    filtered += blocks[:, :-2] @ before
-    filtered += blocks[:, 2:] @ after
+    passes = (
+        blocks[:, first : first + _PASS_BLOCKS + 2] for first in range(0, blocks.shape[1] - 2, _PASS_BLOCKS)
+    )
+    filtered = np.hstack(
+        [part[:, 1:-1] @ own + part[:, :-2] @ before + part[:, 2:] @ after for part in passes]
+    )
     rows = filtered.reshape(len(padded), -1)[:, : math.ceil(samples * up / down)] + mean
     return np.asarray(rows.T.reshape(-1, *values.shape[1:]))
 

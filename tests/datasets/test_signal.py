@@ -3,7 +3,7 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.signal import resample_poly
 
@@ -61,6 +61,8 @@ def test_each_rate_is_computed_once():
 
 
 @given(st.sampled_from([(4, 25), (20, 3), (1, 5), (2, 1), (16, 15), (3, 76)]), st.integers(1, 700))
+@example((4, 25), 256 * 75)
+@example((2, 1), 6001)
 def test_the_polyphase_filter_equals_scipys(ratio, samples):
     values = np.random.default_rng(samples).normal(1, 1, (samples, 3))
     mean = values.mean(axis=0)
