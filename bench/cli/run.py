@@ -1,3 +1,4 @@
+import atexit
 import gc
 from pathlib import Path
 from typing import Annotated
@@ -38,8 +39,9 @@ def command(
     from ...reports.text import one_line
     from ..leaderboard.runner import run
 
-    # A run keeps very many small objects, and the default threshold would scan them again and again.
+    # A run keeps very many small objects, which the collector would scan again and again, and at the exit.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     finished = run(
         datasets,
         algorithms,

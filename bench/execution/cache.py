@@ -53,10 +53,11 @@ def read_outcome(path: Path) -> Outcome | None:
         return None
     header, _, body = content.partition(b"\n")
     (kind, seconds, files_read), numbers = json.loads(header), np.frombuffer(body, dtype="<f8")
+    # The numbers were checked before they were written.
     if kind == _TIMES:
-        steps = Steps.at(numbers)
+        steps = Steps(len(numbers), times_s=numbers)
     elif kind == _WINDOWS:
-        steps = Steps.in_windows(*numbers.reshape(-1, 3).T)
+        steps = Steps(float(numbers[2::3].sum()), windows=numbers.reshape(-1, 3))
     else:
         steps = Steps.total(numbers[0])
     return Outcome(steps, seconds, files_read=files_read)

@@ -11,7 +11,6 @@ from typing import TypeAlias
 from tqdm import tqdm
 
 from ...algorithms import Algorithm, Steps
-from ...datasets._support.entries import key_of
 from ...datasets._support.errors import StepbenchError, wrong_type
 from ...datasets._support.home import home
 from . import TIME_LIMIT_S, supervisor
@@ -118,12 +117,7 @@ class _Counter:
 
     def _path(self, job: _Job) -> Path:
         portion, packed = job
-        # The group decides which of a pre-trained model's weights count it.
-        return (
-            self.folder
-            / packed.key
-            / key_of(portion.trace.digest, portion.first, portion.stop, portion.fold_group)
-        )
+        return self.folder.joinpath(packed.key, portion.key)
 
     def _give_up_on_the_hopeless(self) -> None:
         """Try each plug-in on a fixed few recordings, lest one that always hangs hold the run for hours."""

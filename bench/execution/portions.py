@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
+from ...datasets._support.entries import key_of
 from ...datasets._support.stored_trace import StoredTrace
 from ...datasets.chunks import CHUNK_S, Chunk, split_into_chunks
 
@@ -21,6 +23,14 @@ class Portion:
 
     def chunks(self) -> Iterator[Chunk]:
         return islice(split_into_chunks(self.trace.segments), self.first, self.stop)
+
+    @cached_property
+    def key(self) -> str:
+        # The group decides which of a pre-trained model's weights count it.
+        return key_of(self.trace.digest, self.first, self.stop, self.fold_group)
+
+    def __hash__(self) -> int:
+        return hash(self.key)
 
     @property
     def whole_hours(self) -> int:

@@ -38,7 +38,8 @@ def matched_steps(true_s: Floats, detected_s: Floats, tolerance_s: float = MATCH
     # clips is one clip, so all the chains can be found together by doubling their length.
     low, high = np.minimum(first + 1, stop) - numbers, stop - numbers
     reach = 1
-    while reach < len(true_s):
+    # A clip to a single value is complete, as nothing before it can change it.
+    while (low[reach:] < high[reach:]).any():
         low[reach:], high[reach:] = (
             np.minimum(np.maximum(end[:-reach], low[reach:]), high[reach:]) for end in (low, high)
         )

@@ -39,12 +39,20 @@ def _imports(source: bytes) -> tuple[_Import, ...]:
     except (SyntaxError, ValueError):
         return ()
     found: list[_Import] = []
-    for node in ast.walk(tree):
+    for node in _statements(tree):
         if isinstance(node, ast.Import):
             found.extend((0, alias.name, ("*",)) for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             found.append((node.level, node.module or "", tuple(alias.name for alias in node.names)))
     return tuple(found)
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """As `ast.walk`, but not into expressions, which are most of a tree and hold no import statement."""
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.expr):
+            yield child
+            yield from _statements(child)
 
 
 def _files_behind(importer: Path, statement: _Import) -> Iterator[Path]:

@@ -38,7 +38,8 @@ class StoredTrace:
     def segments(self) -> tuple[Segment, ...]:
         if not self.layout:
             return ()
-        values = np.memmap(self.path, dtype="<f4", mode="r").reshape(-1, 6 if self.has_gyro else 3)
+        # NumPy resolves a `Path`, which takes longer than to map the file.
+        values = np.memmap(str(self.path), dtype="<f4", mode="r").reshape(-1, 6 if self.has_gyro else 3)
         parts = np.split(np.asarray(values), np.cumsum([count for _, _, count in self.layout])[:-1])
         return tuple(
             Segment(start_s, rate_hz, part)
