@@ -12,18 +12,16 @@ from .stillness import widened
 
 SMOOTHING = np.array([1, 2, 1]) / 4
 """Weights for a frame's evidence and its neighbours'. The first and last frames are repeated."""
-THRESHOLD = 0.58
+THRESHOLD = 0.55
 SLOW_HZ = (1.0, 1.5)
-SLOW_PENALTY = 0.2
+SLOW_PENALTY = 0.3
 """Exercise and travel resemble slow steps, so these need more gait: this much more at or below the first of
 `SLOW_HZ`, and no more from the second."""
 FAINT_FRAMES = 5
-FAINT_PHASE = (0.1, 0.2)
-FAINT_PENALTY = 0.9
+FAINT_PHASE = (0.1, 0.3)
+FAINT_PENALTY = 0.5
 """The same for the mean length of the phase in these frames: real steps have a time. Without gravity there
 is no such penalty, since the phase is then faint whenever it is unclear which way is up."""
-CERTAIN_GAIT = (0.95, 0.99)
-"""That penalty also fades out between these, since a sprint's phase averages out within each frame."""
 MEMORY_FRAMES = 120
 MEMORY_BONUS = 0.5
 """The evidence gains this, times the mean gait of the last `MEMORY_FRAMES`. Before the start, gait is 0."""
@@ -52,7 +50,7 @@ def evidence(prediction: Prediction) -> Floats:
     present = correlate1d(prediction.gait - SLOW_PENALTY * slowness, SMOOTHING, mode="nearest")
     length = np.sqrt(np.einsum("ti,ti->t", prediction.phase, prediction.phase))
     faintness = _shortfall(uniform_filter1d(length, FAINT_FRAMES, mode="nearest"), FAINT_PHASE)
-    faintness *= prediction.has_gravity * _shortfall(prediction.gait, CERTAIN_GAIT)
+    faintness *= prediction.has_gravity
     past = uniform_filter1d(prediction.gait, MEMORY_FRAMES, mode="constant", origin=(MEMORY_FRAMES - 1) // 2)
     return np.asarray(present - FAINT_PENALTY * faintness + MEMORY_BONUS * past)
 

@@ -47,8 +47,6 @@ def port(entry: StepCnn) -> Port:
         FAINT_PHASE=decoding.FAINT_PHASE[0],
         FAINT_UP_TO=decoding.FAINT_PHASE[1],
         FAINT_PENALTY=decoding.FAINT_PENALTY,
-        CERTAIN_FROM=decoding.CERTAIN_GAIT[0],
-        CERTAIN_GAIT=decoding.CERTAIN_GAIT[1],
         GRAVITY_FROM_G=GRAVITY_FROM_G,
         MEMORY_FRAMES=decoding.MEMORY_FRAMES,
         MEMORY_BONUS=decoding.MEMORY_BONUS,

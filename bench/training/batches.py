@@ -18,6 +18,9 @@ from .variations import (
     drift,
     in_bursts,
     log_uniform,
+    on_a_rail,
+    vertical,
+    with_arm_swing,
     with_changes_of_posture,
     with_damping,
     with_other_swing,
@@ -36,18 +39,15 @@ WALKING_SHARES = {
 }  # fmt: skip
 OTHER_GAIT_SHARES = {"running": 3.5, "treadmill-runs": 4, "made-gait": 10}
 NO_STEP_SHARES = {
-    "hand-work": 11, "clapping": 3.5, "chores": 3, "ball-games": 1, "vehicles": 4, "daily-life": 3,
+    "hand-work": 11, "clapping": 4.5, "chores": 3, "ball-games": 1, "vehicles": 4, "daily-life": 3,
     "cycling": 4, "exercise": 6,
     "made-vehicles": 4.5, "made-chores": 3, "made-claps": 2, "made-pedalling": 4, "made-strokes": 4,
-    "made-lifts": 3, "made-shaking": 2,
+    "made-lifts": 3, "made-shaking": 3,
 }  # fmt: skip
 SHARES = WALKING_SHARES | OTHER_GAIT_SHARES | NO_STEP_SHARES
 
-_GRAVITY_FREE_SHARES = {
-    "hand-work": 0.14, "clapping": 0.14, "chores": 0.14, "made-chores": 0.14, "made-claps": 0.14,
-    "cycling": 0.4, "made-pedalling": 0.25, "made-shaking": 0.5,
-}  # fmt: skip
-"""Where it is not the usual share. Such signals come from phones, which see more cycling than hand work."""
+_SPORTS = ("cycling", "exercise", "made-pedalling", "made-strokes", "made-lifts")
+"""These keep near their own pace. At twice that, they would be like a walk with a swinging arm or bag."""
 
 
 class Batch(NamedTuple):
@@ -77,7 +77,7 @@ class _Windows(NamedTuple):
     gravity_g: Floats
     motion_g: Floats
     labels: Floats
-    """Density, cosine and sine of the phase, weight, and the weight of the phase."""
+    """Density, cosine and sine of the phase half a sample earlier, weight, and the weight of the phase."""
     running_count: Floats
 
 
@@ -97,30 +97,40 @@ class Sampler:
         self._is_walking = np.isin(pools, list(WALKING_SHARES)) & (pools != "slow-phones")
         # A slower walk is weaker too. These are faint already, and would sink into the noise.
         self._is_faint = np.isin(pools, ["irregular", "irregular-wrist", "treadmill-walks"])
-        # Pedalling or swimming at twice its pace would be no sport, and just like a walk with a swinging bag.
-        self._is_sport = np.isin(pools, ["cycling", "made-pedalling", "made-strokes", "made-lifts"])
-        self._gravity_free_shares = np.array([_GRAVITY_FREE_SHARES.get(pool, 0.22) for pool in pools])
+        self._is_sport = np.isin(pools, _SPORTS)
+        self._is_running = np.isin(pools, ["running", "treadmill-runs"])
+        self._is_real = ~np.char.startswith(pools, "made-")
         self._has_steps = ~np.isin(pools, list(NO_STEP_SHARES))
 
     def note(self, clips: Ints, errors: Floats) -> None:
-        """Take in the gait errors in windows of these clips, so as to return to the hard ones."""
-        self._errors[clips] += 0.2 * (errors - self._errors[clips])
+        """Take in the gait errors in windows of these clips, so as to return to the hard ones.
+
+        Made-up clips are left as they are: the hardest of them may truly look like a walk.
+        """
+        self._errors[clips] += 0.2 * (errors - self._errors[clips]) * self._is_real[clips]
 
     def batch(self, size: int) -> Batch:
         rng, odds = self._rng, self._odds()
         chosen = self._choose(size, odds)
         gravity_g, motion_g, labels, count = self._windows(chosen)
         motion_g = with_damping(rng, with_rattle(rng, motion_g))
-        is_brisk = self._is_walking[chosen] & (labels[:, 0].mean(axis=1) > 1.5)
-        motion_g = with_suspension(rng, gravity_g, motion_g, is_brisk)
+        cadence_hz = labels[:, 0].mean(axis=1)
+        motion_g = with_suspension(rng, gravity_g, motion_g, self._is_walking[chosen] & (cadence_hz > 1.5))
         motion_g = with_other_swing(rng, gravity_g, motion_g, count, labels[:, :1])
+        motion_g = with_arm_swing(rng, gravity_g, motion_g, count, labels[:, :1], self._is_walking[chosen])
+        is_jogging = self._is_running[chosen] & (cadence_hz < 3.2)
+        motion_g = on_a_rail(rng, motion_g, 0.05 * self._is_walking[chosen] + 0.2 * is_jogging)
         bursts = self._add_other_motion(gravity_g, motion_g, labels, odds * ~self._has_steps)
 
         acc_g = with_changes_of_posture(rng, gravity_g + motion_g, bursts)
-        loses_gravity = rng.random(size) < self._gravity_free_shares[chosen]
+        # Without gravity a swinging arm is much like a thigh that pedals. The doubt goes to the walk.
+        loses_gravity = rng.random(size) < np.where(self._has_steps[chosen], 0.3, 0.2)
         inputs = features(without_gravity(rng, as_other_sensors(rng, acc_g), loses_gravity))
-        frames = labels.reshape(size, 5, -1, SAMPLES_PER_FRAME) @ np.full(SAMPLES_PER_FRAME, 0.25, np.float32)
-        return Batch(inputs, frames[:, 0], frames[:, 1:3], frames[:, 3], frames[:, 4], chosen)
+        frames = labels.reshape(size, 5, -1, SAMPLES_PER_FRAME)
+        means = frames @ np.full(SAMPLES_PER_FRAME, 1 / SAMPLES_PER_FRAME, np.float32)
+        # A sprint's phase turns once in a frame, so its mean would be nothing.
+        phase = np.ascontiguousarray(frames[:, 1:3, :, SAMPLES_PER_FRAME // 2])
+        return Batch(inputs, means[:, 0], phase, means[:, 3], means[:, 4], chosen)
 
     def _add_other_motion(self, gravity_g: Floats, motion_g: Floats, labels: Floats, odds: Floats) -> Floats:
         """In place: overlay some windows with other motion, and let some take turns with it, or with rest.
@@ -153,16 +163,20 @@ class Sampler:
     def _choose(self, size: int, odds: Floats) -> Ints:
         return self._rng.choice(len(odds), size, p=odds / odds.sum())
 
+    def _paces(self, chosen: Ints) -> Floats:
+        """How many times as fast as it was recorded each window is played."""
+        rng, size, each = self._rng, len(chosen), (chosen, None, None)
+        is_steady = self._has_steps[each] | self._is_sport[each]
+        pace = np.where(is_steady, log_uniform(rng, 0.82, 1.2, size), log_uniform(rng, 0.5, 1.7, size))
+        slow_pace = log_uniform(rng, 0.4, 0.85, size) ** np.where(self._is_faint[each], 0.55, 1)
+        pace = np.where(self._is_walking[each] & chance(rng, 0.28, size), slow_pace, pace)
+        is_hurried = chance(rng, 0.07 * self._is_walking[each] + 0.25 * self._is_running[each], size)
+        return np.where(is_hurried, log_uniform(rng, 1.2, 1.65, size), pace)
+
     def _windows(self, chosen: Ints) -> _Windows:
         rng, size = self._rng, len(chosen)
         is_walking, has_steps = (flags[chosen, None, None] for flags in (self._is_walking, self._has_steps))
-        is_sport = self._is_sport[chosen, None, None]
-        pace = np.where(
-            has_steps | is_sport, log_uniform(rng, 0.82, 1.2, size), log_uniform(rng, 0.5, 1.7, size)
-        )
-        slow_pace = log_uniform(rng, 0.4, 0.85, size) ** np.where(self._is_faint[chosen, None, None], 0.55, 1)
-        pace = np.where(is_walking & chance(rng, 0.22, size), slow_pace, pace)
-        pace = np.where(is_walking & chance(rng, 0.07, size), log_uniform(rng, 1.2, 1.65, size), pace)
+        pace = self._paces(chosen)
         wobble = np.exp(log_uniform(rng, 0.01, 0.12, size) * drift(rng, (size, 1, WINDOW + 1), every=48))
         rows = np.cumsum(pace * wobble * CLIP_RATE_HZ / RATE_HZ, axis=-1, dtype=np.float64)
         spare = self._lengths[chosen, None, None] - rows[..., -1:]
@@ -182,13 +196,13 @@ class Sampler:
         gain = log_uniform(rng, 0.7, 1.55, size) * pace ** rng.uniform(0.5, 1.8, (size, 1, 1)) ** has_steps
         gain = np.where(has_steps, gain, log_uniform(rng, 0.5, 1.8, size))
         vertical_gain = log_uniform(rng, 0.75, 1.3, size) * np.minimum(1, pace) ** (0.5 * is_walking)
-        vertical_g = gravity_g * (gravity_g * motion_g).sum(axis=1, keepdims=True)
+        vertical_g = vertical(motion_g, gravity_g)
         motion_g = (gain * (motion_g + (vertical_gain - 1) * vertical_g)).astype(np.float32)
 
         density_hz = np.gradient(count, axis=-1)[..., :-1] * RATE_HZ
         count, weight = count[..., :-1], values[:, 7:, :-1]
         is_moving = density_hz > 0.2
-        angle = 2 * np.pi * (count - 0.5)
+        angle = 2 * np.pi * (count - 0.5 - density_hz / RATE_HZ / 2)
         is_timed = self._is_timed[chosen, None, None] | ~has_steps
         labels = [density_hz, np.cos(angle) * is_moving, np.sin(angle) * is_moving, weight, weight * is_timed]
         return _Windows(gravity_g, motion_g, np.concatenate(labels, axis=1), count)

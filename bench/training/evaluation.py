@@ -15,7 +15,7 @@ from .trials import AS_RECORDED, BOUT_STEPS, Trial, in_bouts, trials_of
 
 TIMING_TOLERANCE_S = 0.1
 _CLOCK_OFFSETS_S = np.linspace(-0.3, 0.3, 25)
-_THRESHOLDS = sorted({0.3, 0.4, 0.5, THRESHOLD, 0.7, 0.8, 0.9})
+_THRESHOLDS = sorted({0.3, 0.4, 0.5, THRESHOLD, 0.6, 0.7, 0.8, 0.9})
 
 _DAY_STEPS_IN_BOUTS, _DAY_STEPS_IN_WALKS = 2000, 6000
 _DAY_HOURS = {"wisdm": 6.0, "bangle": 8.0, "dsads": 0.5, "ulift": 0.5}

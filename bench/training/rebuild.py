@@ -22,7 +22,7 @@ from .evaluation import count_trials, model_card, threshold_curve
 from .folds import DATASETS, groups_kept_from_models
 from .synthetic import synthetic_clips
 
-UPDATES = 20_000
+UPDATES = 32_000
 UNSHIPPED_SHARE = 0.25
 """The models that only show what leaving a dataset out costs get this share of the updates."""
 

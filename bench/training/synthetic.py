@@ -87,7 +87,7 @@ def _vehicle(rng: Generator) -> Floats:
 def _chore(rng: Generator) -> Floats:
     """Wiping, scrubbing, stirring or rocking: bursts of uneven strokes, mostly level, some with knocks."""
     rate_hz = _log_uniform(rng, 0.4, 5) * np.exp(
-        _log_uniform(rng, 0.03, 0.3) * _drift(rng, rng.uniform(0.3, 1.5))
+        _log_uniform(rng, 0.06, 0.3) * _drift(rng, rng.uniform(0.3, 1.5))
     )
     angle = 2 * np.pi * np.cumsum(rate_hz, axis=0) / CLIP_RATE_HZ
     reach = np.array([1, rng.uniform(0, 1), rng.uniform(0, 0.5)]) * (1 + 0.3 * _drift(rng, 1, 3))
@@ -148,7 +148,7 @@ def _pedalling(rng: Generator) -> Floats:
 
 def _strokes(rng: Generator) -> Floats:
     """An arm that swims, rows or lifts: wide, slow sweeps or whole circles, with a twist and a knock."""
-    cycle = _cycles(rng, _log_uniform(rng, 0.22, 0.75), _log_uniform(rng, 0.02, 0.12))
+    cycle = _cycles(rng, _log_uniform(rng, 0.22, 0.62), _log_uniform(rng, 0.02, 0.12))
     # Part of each stroke is a glide or a rest.
     cycle += rng.uniform(0, 0.9) * np.sin(cycle)
     vigour = 1 + rng.uniform(0.05, 0.25) * _drift(rng, 0.5, 3)
@@ -171,7 +171,7 @@ def _strokes(rng: Generator) -> Floats:
 
 def _lifts(rng: Generator) -> Floats:
     """A limb or a trunk that travels out and back along a line, too far and too slowly for a step."""
-    hz = _log_uniform(rng, 0.22, 0.7)
+    hz = _log_uniform(rng, 0.22, 0.6)
     cycle = _cycles(rng, hz, _log_uniform(rng, 0.02, 0.15))
     travel = np.tanh(_log_uniform(rng, 0.5, 3) * (_wave(rng, cycle, 0.25) + rng.uniform(-0.6, 0.6)))
     pull = np.gradient(np.gradient(travel, axis=0), axis=0)
@@ -191,7 +191,7 @@ def _shaking(rng: Generator) -> Floats:
     noise = _noise(rng, _resonance(_log_uniform(rng, 1.5, 12), _log_uniform(rng, 0.4, 2)))
     noise = gaussian_filter1d(noise, _log_uniform(rng, 0.3, 2), axis=0)
     noise *= rng.uniform(0.4, 1, 3) / noise.std() * np.exp(rng.uniform(0, 0.5) * _drift(rng, 0.5))
-    acc_g = _UP + _log_uniform(rng, 0.15, 1) * noise
+    acc_g = _UP + _log_uniform(rng, 0.1, 1.2) * noise
     return _turned(acc_g, rng.normal(size=3), _log_uniform(rng, 0.02, 0.6) * _drift(rng, 1))
 
 
@@ -201,7 +201,7 @@ def _claps(rng: Generator) -> Floats:
     blow = np.exp(_log_uniform(rng, 1.5, 12) * (np.cos(beat) - 1))
     blow *= np.exp(rng.uniform(0.05, 0.6) * _drift(rng, 0.08))
     stroke = (blow - blow.mean()) / blow.std() + rng.uniform(0, 0.7) * _wave(rng, beat, 0.4)
-    elevation = rng.uniform(0, 1)
+    elevation = rng.uniform(0, 0.9)
     acc_g = stroke * [np.cos(elevation), 0, np.sin(elevation)] + rng.uniform(0.1, 0.5) * _wave(
         rng, beat, 0.6, 3
     )
@@ -214,7 +214,7 @@ def _claps(rng: Generator) -> Floats:
 def _gait(rng: Generator) -> tuple[Floats, Floats]:
     """A bounce and an impact at each step, a sway at each stride, and often a swinging limb."""
     is_running = rng.random() < 0.35
-    cadence_hz = rng.uniform(2.3, 3.5) if is_running else rng.uniform(0.65, 2.3)
+    cadence_hz = rng.uniform(2.3, 4.1) if is_running else rng.uniform(0.65, 2.3)
     unsteadiness = rng.uniform(0.01, 0.04) / min(1, cadence_hz / 2)
     count = np.cumsum(cadence_hz * np.exp(unsteadiness * _drift(rng, 0.6)), axis=0) / CLIP_RATE_HZ
     angle = 2 * np.pi * (count - 0.5)
@@ -228,7 +228,8 @@ def _gait(rng: Generator) -> tuple[Floats, Floats]:
         bounce = np.cos(angle) + rng.uniform(0, 0.6) * np.cos(2 * angle + rng.uniform(0, 7))
     ringing = np.cos(2 * np.pi * rng.uniform(1.5, 6) * since_step_s + rng.uniform(-1, 1, 3))
     impact = np.exp(-0.5 * (since_step_s / rng.uniform(0.04, 0.15)) ** 2) * ringing
-    impact *= rng.uniform(0, 3) / max(1, cadence_hz) * np.array([rng.normal(0, 0.5), rng.normal(0, 0.2), 1])
+    impact *= rng.uniform(0, 3) / (1 if is_running else max(1, cadence_hz))
+    impact *= np.array([rng.normal(0, 0.5), rng.normal(0, 0.2), 1])
     limp = 1 + rng.uniform(0, 0.35) * np.cos(angle / 2) + rng.uniform(0.05, 0.25) * _drift(rng, 0.25, 3)
     surge = rng.uniform(0.2, 0.9) * np.cos(angle + rng.uniform(0, 7))
     acc_g = _UP + size_g * limp * (np.hstack([surge, 0 * surge, bounce]) + impact)
@@ -244,6 +245,9 @@ def _gait(rng: Generator) -> tuple[Floats, Floats]:
         )
         swing_phase = angle / 2 + rng.normal(0, 0.5) + looseness * _drift(rng, 0.6)
         pull_g = rng.uniform(0.1, 0.45 if is_running else 0.7) * (np.pi * cadence_hz) ** 2 / 9.81
+        if is_running and rng.random() < 0.45:
+            # A runner's shank is long and swings far.
+            swing, pull_g = swing * 1.5, pull_g * 2
         acc_g = _turned(acc_g, _SIDEWAYS, swing * np.cos(swing_phase))
         limb = np.hstack([swing * np.cos(swing_phase), 0 * angle, (swing * np.sin(swing_phase)) ** 2])
         acc_g += pull_g * limb @ _turned(np.eye(3), _SIDEWAYS, np.array(is_running * 1.0))

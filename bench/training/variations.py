@@ -2,14 +2,19 @@
 
 import numpy as np
 from numpy.random import Generator
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import correlate1d, gaussian_filter1d
+from scipy.signal import firwin
 
-from ...algorithms.cnn.blocks import RATE_HZ
+from ...algorithms.cnn.blocks import RATE_HZ, dot
 from ...datasets._support.arrays import Bools, Floats
+from ...datasets.signal import STANDARD_GRAVITY_M_S2
 from .devices import RANGE_G, by_high_pass
 
+_SLOW_SENSOR = firwin(9, 4.5, fs=RATE_HZ)
+"""The bandwidth of a watch that takes about 12 samples a second."""
 
-def chance(rng: Generator, probability: float, size: int) -> Bools:
+
+def chance(rng: Generator, probability: float | Floats, size: int) -> Bools:
     return rng.random((size, 1, 1)) < probability
 
 
@@ -21,7 +26,7 @@ def drift(rng: Generator, shape: tuple[int, int, int], *, every: int) -> Floats:
     """Straight lines between normal values that are `every` samples apart."""
     knots = _normal(rng, *shape[:2], shape[2] // every + 2, 1)
     lines = knots[:, :, :-1] + np.diff(knots, axis=2) * (np.arange(every, dtype=np.float32) / every)
-    return np.asarray(lines.reshape(*shape[:2], -1)[..., : shape[2]])
+    return np.asarray(lines.reshape(*shape[:2], lines.shape[2] * every)[..., : shape[2]])
 
 
 def in_bursts(rng: Generator, size: int, samples: int) -> Floats:
@@ -35,6 +40,11 @@ def in_bursts(rng: Generator, size: int, samples: int) -> Floats:
     return np.where(chance(rng, 0.4, size), is_on, gaussian_filter1d(is_on, 2.5))
 
 
+def vertical(motion_g: Floats, gravity_g: Floats) -> Floats:
+    """The part of the motion along gravity. It fades to nothing in a signal without gravity."""
+    return np.asarray(gravity_g * dot(gravity_g, motion_g) / np.maximum(1, dot(gravity_g, gravity_g)))
+
+
 def with_damping(rng: Generator, motion_g: Floats) -> Floats:
     """Weaken the slow part of the motion, as a hand does that holds a rail or a cup."""
     some = np.flatnonzero(chance(rng, 0.1, len(motion_g)))
@@ -43,11 +53,21 @@ def with_damping(rng: Generator, motion_g: Floats) -> Floats:
     return damped_g
 
 
+def on_a_rail(rng: Generator, motion_g: Floats, probabilities: Floats) -> Floats:
+    """Weaken the motion and turn it away from the vertical, as an arm does that leans on a rail or a cart."""
+    some = np.flatnonzero(rng.random(len(motion_g)) < probabilities)
+    size, level_g = len(some), motion_g[some].std(axis=(1, 2), keepdims=True) + 1e-4
+    gain = np.minimum(1, log_uniform(rng, 0.1, 0.35, size) / level_g)
+    held_g = motion_g.copy()
+    held_g[some] = gain * _turned(motion_g[some], _unit(_normal(rng, size, 3, 1)), _normal(rng, size, 1, 1))
+    return held_g
+
+
 def with_suspension(rng: Generator, gravity_g: Floats, motion_g: Floats, is_brisk: Bools) -> Floats:
     """Leave little of a brisk walk but a smooth, strong bounce, as a bag on a strap does."""
     some = np.flatnonzero(is_brisk & (rng.random(len(motion_g)) < 0.12))
     smooth_g = gaussian_filter1d(motion_g[some], 1.0) * log_uniform(rng, 1.2, 3, len(some))
-    vertical_g = gravity_g[some] * (gravity_g[some] * smooth_g).sum(axis=1, keepdims=True)
+    vertical_g = vertical(smooth_g, gravity_g[some])
     suspended_g = motion_g.copy()
     suspended_g[some] = vertical_g + (smooth_g - vertical_g) * log_uniform(rng, 0.08, 0.7, len(some))
     return suspended_g
@@ -57,25 +77,46 @@ def with_rattle(rng: Generator, motion_g: Floats) -> Floats:
     """Strengthen the fast part of the motion, as a loose pocket or a hard heel does."""
     size = len(motion_g)
     mixing = (np.eye(3, dtype=np.float32) + 0.5 * _normal(rng, size, 3, 3)) * log_uniform(rng, 0.1, 0.9, size)
-    rattle_g = (mixing * chance(rng, 0.17, size)) @ np.diff(motion_g, n=2)
+    rattle_g = (mixing * chance(rng, 0.22, size)) @ np.diff(motion_g, n=2)
     return np.asarray(motion_g - np.pad(rattle_g, ((0, 0), (0, 0), (1, 1))))
 
 
 def with_changes_of_posture(rng: Generator, acc_g: Floats, bursts: Floats) -> Floats:
     """Turn the sensor to and fro with the bursts, as when an arm is raised to look at it."""
     some = np.flatnonzero(chance(rng, 0.15, len(acc_g)))
-    axis = _normal(rng, len(some), 3, 1)
-    axis /= np.linalg.norm(axis, axis=1, keepdims=True)
+    axis = _unit(_normal(rng, len(some), 3, 1))
     turns = np.where(chance(rng, 0.7, len(some)), gaussian_filter1d(bursts[some], 2.5), bursts[some])
     angle = turns * log_uniform(rng, 0.3, 1.8, len(some))
-    along_g = axis * (axis * acc_g[some]).sum(axis=1, keepdims=True)
     turned_g = acc_g.copy()
-    turned_g[some] = (
-        along_g
-        + (acc_g[some] - along_g) * np.cos(angle)
-        + np.cross(axis, acc_g[some], axis=1) * np.sin(angle)
-    )
+    turned_g[some] = _turned(acc_g[some], axis, angle)
     return turned_g
+
+
+def with_arm_swing(
+    rng: Generator, gravity_g: Floats, motion_g: Floats, count: Floats, density_hz: Floats, is_walking: Bools
+) -> Floats:
+    """Put the sensor on a forearm that swings once a stride, from the shoulder or from a bent elbow."""
+    some = np.flatnonzero(is_walking & (rng.random(len(motion_g)) < 0.33))
+    size, cadence_hz = len(some), gaussian_filter1d(density_hz[some], 3)
+    up = _unit(gravity_g[some].mean(axis=-1, keepdims=True))
+    axis = _unit(np.cross(up, _normal(rng, size, 3, 1), axis=1) + 0.2 * _normal(rng, size, 1, 1) * up)
+    limb = _turned(up, axis, 0.6 * _normal(rng, size, 1, 1))
+    stride = np.pi * gaussian_filter1d(count[some], 1.5, mode="nearest") + 7 * _normal(rng, size, 1, 1)
+    stride += 0.15 * drift(rng, stride.shape, every=24)
+    overtone = log_uniform(rng, 0.04, 0.4, size) * np.cos(2 * stride + 7 * _normal(rng, size, 1, 1))
+    swing = np.cos(stride) + overtone
+    # Very slow walks have no wide swing.
+    swing *= log_uniform(rng, 0.12, 0.6, size) * (cadence_hz / 1.3).clip(0, 1) ** 2
+    swing *= 1 + 0.15 * gaussian_filter1d(drift(rng, swing.shape, every=32), 3)
+    speed = np.gradient(swing, axis=-1) * RATE_HZ
+    pull = speed**2 * limb - np.gradient(speed, axis=-1) * RATE_HZ * np.cross(axis, limb, axis=1)
+    radius_m = rng.uniform(0.05, 0.6, (size, 1, 1))
+    swung_g = motion_g.copy()
+    # A loose elbow passes on only part of the body's motion.
+    body_g = gravity_g[some] + motion_g[some] * rng.uniform(0.4, 1.3, (size, 1, 1)).clip(max=1)
+    swung_g[some] = _turned(body_g, axis, -swing) - gravity_g[some]
+    swung_g[some] += pull * radius_m / STANDARD_GRAVITY_M_S2
+    return swung_g
 
 
 def with_other_swing(
@@ -102,6 +143,8 @@ def as_other_sensors(rng: Generator, acc_g: Floats) -> Floats:
     acc_g = (turn * (1 + 0.02 * _normal(rng, size, 3, 1))) @ acc_g + 0.025 * _normal(rng, size, 3, 1)
     blur = (rng.uniform(-0.12, 0.25, (size, 1, 1)) * chance(rng, 0.6, size)).astype(np.float32)
     acc_g[..., 1:-1] += blur * np.diff(acc_g, n=2)
+    slow = np.flatnonzero(chance(rng, 0.15, size))
+    acc_g[slow] = correlate1d(acc_g[slow], _SLOW_SENSOR, mode="nearest")
     acc_g += log_uniform(rng, 0.0005, 0.015, size) * _normal(rng, *acc_g.shape)
     return _in_range(rng, acc_g)
 
@@ -130,6 +173,17 @@ def without_gravity(rng: Generator, acc_g: Floats, chosen: Bools) -> Floats:
             up = gaussian_filter1d(window_g, rng.uniform(1.5, 8))
             window_g -= up / np.linalg.norm(up, axis=0)
     return acc_g
+
+
+def _unit(vectors: Floats) -> Floats:
+    return np.asarray(vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-9))
+
+
+def _turned(vectors: Floats, axis: Floats, angle: Floats) -> Floats:
+    along = axis * (axis * vectors).sum(axis=1, keepdims=True)
+    return np.asarray(
+        along + (vectors - along) * np.cos(angle) + np.cross(axis, vectors, axis=1) * np.sin(angle)
+    )
 
 
 def _normal(rng: Generator, *shape: int) -> Floats:

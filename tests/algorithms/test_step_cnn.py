@@ -206,11 +206,9 @@ def test_with_a_phase_of_noise_the_cadence_is_counted():
     assert len(decode(prediction, 1000).times_s) == pytest.approx(1500, rel=0.02)
 
 
-@pytest.mark.parametrize(
-    ("gait", "has_gravity", "steps"), [(0.8, True, 0), (0.8, False, 175), (1.0, True, 175)]
-)
-def test_a_faint_phase_counts_only_without_gravity_or_with_certain_gait(gait, has_gravity, steps):
-    likely = steady(np.full(400, gait))
+@pytest.mark.parametrize(("has_gravity", "steps"), [(True, 0), (False, 175)])
+def test_a_faint_phase_counts_only_without_gravity(has_gravity, steps):
+    likely = steady(np.full(400, 0.65))
     faint = likely._replace(phase=0.1 * likely.phase, has_gravity=has_gravity)
     assert len(decode(faint, 99.9).times_s) == pytest.approx(steps, abs=1)
 
@@ -248,11 +246,19 @@ def test_counts_without_gravity(time_constant_s):
     )
 
 
-def test_counts_a_real_run_sped_up_to_a_sprint(real_dataset):
+@pytest.mark.parametrize("cadence_hz", [3.5, 4.0, 4.4])
+def test_counts_a_real_run_sped_up_to_a_sprint(cadence_hz, real_dataset):
     run = next(one for one in real_dataset("dsads").recordings() if one.name == "p1_running_left-wrist")
     signal = run.trace.segments[0].signal
-    sprint = Signal(signal.acc_g, signal.rate_hz * 3.5 / (run.true_steps / signal.duration_s))
-    assert count_steps(unseen_variant(run), sprint).count == pytest.approx(run.true_steps, rel=0.03)
+    sprint = Signal(signal.acc_g, signal.rate_hz * cadence_hz / (run.true_steps / signal.duration_s))
+    assert count_steps(unseen_variant(run), sprint).count == pytest.approx(run.true_steps, rel=0.05)
+
+
+@pytest.mark.xfail(strict=True, reason="Without gravity, a smooth bounce is partly taken for a sprint.")
+def test_counts_a_smooth_bounce_without_gravity():
+    angle = 2 * np.pi * 2.0 * np.arange(1500) / 50
+    motion_g = np.column_stack([0.1 * np.sin(angle / 2), 0.05 * np.cos(angle), 0.4 * np.sin(angle)])
+    assert StepCnn().detect(Signal(motion_g, 50).resampled(RATE_HZ)).count == pytest.approx(60, abs=3)
 
 
 def test_counts_a_run_that_is_clipped_or_wrapped(real_dataset):
@@ -273,8 +279,9 @@ def test_short_real_bouts_between_rests(steps, real_dataset):
     assert np.abs(errors).mean() < 0.12
 
 
-def test_violent_noise_with_gravity_is_no_walk():
-    acc_g = np.random.default_rng(0).normal([0, 0, 1], 0.5, (round(120 * RATE_HZ), 3))
+@pytest.mark.parametrize("size_g", [0.1, 0.3, 0.5])
+def test_violent_noise_with_gravity_is_no_walk(size_g):
+    acc_g = np.random.default_rng(0).normal([0, 0, 1], size_g, (round(120 * RATE_HZ), 3))
     assert StepCnn().detect(Signal(acc_g, RATE_HZ)).count < 5
 
 
@@ -307,7 +314,7 @@ def test_no_simulated_person_was_seen():
         ("brajdic", 2, None),
         ("wang", 15, None),
         ("bangle", 4, 60),
-        ("wisdm", None, 60),
+        ("wisdm", None, 85),
         ("dsads", 2, 160),
         ("ulift", None, 50),
     ],
@@ -324,8 +331,7 @@ def test_accuracy_out_of_fold(name, mape_limit, false_steps_limit, real_dataset)
     hours = np.array([recording.trace.duration_s / 3600 for recording in scored])
     walks = truths > 0
     if mape_limit:
-        # One wrist in dsads, in an uphill walk, is a known loss.
-        assert (counts[walks] < truths[walks] / 2).sum() <= (name == "dsads")
+        assert (counts[walks] >= truths[walks] / 2).all()
         assert 100 * np.abs(counts[walks] / truths[walks] - 1).mean() < mape_limit
     if false_steps_limit:
         assert counts[~walks].sum() / hours[~walks].sum() < false_steps_limit

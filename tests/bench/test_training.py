@@ -34,6 +34,7 @@ from stepbench.bench.training.labels import (
 )
 from stepbench.bench.training.synthetic import synthetic_clips
 from stepbench.bench.training.trials import spliced_bout
+from stepbench.bench.training.variations import with_arm_swing
 from stepbench.datasets import Dataset, Recording, Trace, get_dataset
 
 TIME_S = np.arange(round(120 * CLIP_RATE_HZ)) / CLIP_RATE_HZ
@@ -87,6 +88,37 @@ def test_the_labels_of_a_batch_follow_its_stretched_motion():
     assert cadence_hz.max() > 2.2
     magnitudes = batch.inputs[steady, 0].reshape(steady.sum(), -1, 4).mean(axis=2)
     assert np.corrcoef(magnitudes.ravel(), batch.phase[steady, 0].ravel())[0, 1] > 0.7
+
+
+def test_the_phase_of_a_sprint_is_that_at_the_middle_of_each_frame():
+    count = 4 * TIME_S
+    clip = Clip(pool="made-gait", acc_g=stepping(count), count=count, weight=1 + 0 * count, is_timed=True)
+    rest = Clip(pool="hand-work", acc_g=stepping(0 * count), count=0 * count, weight=clip.weight)
+    batch = Sampler([clip, rest], np.random.default_rng(0)).batch(200)
+    steady = (batch.density_hz.min(axis=1) > 2) & (
+        batch.inputs[:, FEATURES.index("gravity")].min(axis=1) > -1
+    )
+    cosine, sine = batch.phase[steady].swapaxes(0, 1)
+    np.testing.assert_allclose(np.hypot(cosine, sine), 1, atol=1e-3)
+    at_middle = batch.inputs[steady, 0].reshape(steady.sum(), -1, 4)[..., 1:3].mean(axis=2)
+    assert np.angle((at_middle * (cosine + 1j * sine)).sum(), deg=True) == pytest.approx(0, abs=5)
+
+
+def test_an_arm_swings_once_a_stride_and_only_while_there_are_steps():
+    density_hz = np.tile(2.0 * (np.arange(2 * WINDOW) < WINDOW), (60, 1, 1))
+    gravity_g = np.ones_like(density_hz) * np.array([[0.0], [0.6], [0.8]])
+    count, is_walking = density_hz.cumsum(axis=-1) / RATE_HZ, np.arange(60) < 40
+    swung_g = with_arm_swing(
+        np.random.default_rng(0), gravity_g, 0 * gravity_g, count, density_hz, is_walking
+    )
+    swings = np.abs(swung_g).max(axis=(1, 2)) > 0
+    assert swings.any()
+    assert not swings[~is_walking].any()
+    np.testing.assert_allclose(swung_g[..., WINDOW + 16 :], 0, atol=1e-6)
+    power = (np.abs(np.fft.rfft(swung_g[swings, :, :WINDOW])) ** 2).sum(axis=(0, 1))
+    strides = np.arange(len(power)) * RATE_HZ / WINDOW
+    assert power[np.abs(strides - strides.round()) < 0.2].sum() > 0.95 * power.sum()
+    assert power[np.abs(strides - 1) < 0.2].sum() > 0.1 * power.sum()
 
 
 def test_the_seed_decides_the_batches():

@@ -22,20 +22,15 @@ REFUSED = {
 }  # fmt: skip
 
 
-# At 240 steps a minute, this is faster than step-cnn counts.
-SPRINT = "foot_sprint_ms2.csv"
-
-
-def steps_in(name, trace):
-    counter = get_algorithm("autocorrelation-adapted" if name == SPRINT else "step-cnn")
-    return count_steps(counter, trace).count
+def steps_in(trace):
+    return count_steps(get_algorithm("step-cnn"), trace).count
 
 
 def assert_fits(row, trace):
     assert trace.segments[0].rate_hz == pytest.approx(float(row["rate_hz"]), rel=0.005)
     assert trace.duration_s == pytest.approx(float(row["duration_s"]), abs=0.1)
     assert trace.has_gravity == ("without_g" not in row["file"])
-    assert steps_in(row["file"], trace) == pytest.approx(float(row["steps"]), abs=2)
+    assert steps_in(trace) == pytest.approx(float(row["steps"]), abs=2)
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["file"])

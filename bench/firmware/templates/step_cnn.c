@@ -97,9 +97,7 @@ static float margin_of(int32_t frame) {
         const float *lead = frame_at(frame + k)->lead;
         phase_length += sqrtf(lead[0] * lead[0] + lead[1] * lead[1]) / FAINT_FRAMES;
     }
-    if (frame_at(frame)->has_gravity)
-        present -= FAINT_PENALTY * shortfall(phase_length, FAINT_PHASE, FAINT_UP_TO) *
-                   shortfall(state.gaits[frame % KEPT_GAITS], CERTAIN_FROM, CERTAIN_GAIT);
+    if (frame_at(frame)->has_gravity) present -= FAINT_PENALTY * shortfall(phase_length, FAINT_PHASE, FAINT_UP_TO);
     return present + MEMORY_BONUS * past / MEMORY_FRAMES - THRESHOLD;
 }
 
