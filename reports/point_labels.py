@@ -34,6 +34,9 @@ def label_points(axes: Axes, points: Sequence[tuple[float, float]], names: Seque
                 is_outside = not (axes.bbox.contains(*box.min) and axes.bbox.contains(*box.max))
                 crossings = sum(other.count_contains(line) > 0 for other in taken)
                 clashes = 2 * (box.count_overlaps([*others, *taken]) + is_outside) + crossings
+                # Without a line, a name is read as that of the nearest point.
+                gaps = np.linalg.norm(centres - centres.clip(box.min, box.max), axis=1)
+                clashes += 2 * (distance_pt == _DISTANCES_PT[0] and gaps.min() < gaps[number])
                 places.append((clashes, distance_pt, box, line))
             if min(place[0] for place in places) == 0:
                 break
