@@ -155,21 +155,21 @@ def heat_map(scores: BoardScores, by: str) -> ReportFigure | None:
     if matrix.empty:
         return None
     complete = data.pivot(index="algorithm", columns=by, values="complete").reindex_like(matrix)
-    is_partial = complete.eq(False).to_numpy()
+    values, is_partial = matrix.to_numpy(dtype=float), complete.eq(False).to_numpy()
     figure = new_figure(
         f"MAPE by algorithm and {by}", scores.origin_by(by), max(2.2, 1.1 + 0.24 * len(matrix))
     )
     axes = figure.add_subplot()
     shades = axes.pcolormesh(
-        matrix.clip(1, 100).to_numpy(), cmap="YlGnBu", norm=LogNorm(1, 100), edgecolors="white", linewidth=0.5
+        values.clip(1, 100), cmap="YlGnBu", norm=LogNorm(1, 100), edgecolors="white", linewidth=0.5
     )
     scale = figure.colorbar(
         shades, label="MAPE (%, log scale)", ticks=[1, 3, 10, 30, 100], format=_PLAIN_NUMBERS
     )
     scale.minorticks_off()
     font_size = 8 if matrix.shape[1] <= 14 else 5
-    for row, column in np.argwhere(matrix.notna().to_numpy()):
-        value = matrix.to_numpy()[row, column]
+    for row, column in np.argwhere(~np.isnan(values)):
+        value = values[row, column]
         text = f"{value:.1f}" if value < 99.95 else f"{value:.0f}"
         axes.text(
             column + 0.5,

@@ -17,6 +17,7 @@ from .variations import (
     chance,
     drift,
     in_bursts,
+    level,
     log_uniform,
     on_a_rail,
     vertical,
@@ -146,7 +147,7 @@ class Sampler:
         other_labels[:with_other] = other.labels
 
         mixed, turns = slice(overlaid), slice(overlaid, changed)
-        limit = _level(motion_g[mixed]) / _level(other_g[mixed]) * log_uniform(self._rng, 0.2, 1, overlaid)
+        limit = level(motion_g[mixed]) / level(other_g[mixed]) * log_uniform(self._rng, 0.2, 1, overlaid)
         motion_g[mixed] += other_g[mixed] * np.minimum(1, limit)
         bursts = in_bursts(self._rng, size, WINDOW)
         motion_g[turns] += (1 - bursts[turns]) * (other_g[turns] - motion_g[turns])
@@ -221,10 +222,6 @@ def _as_rows(clip: Clip) -> Floats:
     for _ in range(2):
         gravity_g = uniform_filter1d(gravity_g, round(2 * CLIP_RATE_HZ) + 1, axis=0)
     return np.column_stack([gravity_g, clip.acc_g - gravity_g, clip.count, clip.weight]).astype(np.float32)
-
-
-def _level(motion_g: Floats) -> Floats:
-    return np.asarray(motion_g.std(axis=(1, 2), keepdims=True) + 1e-4)
 
 
 def _turned_to(motion_g: Floats, gravity_g: Floats, new_gravity_g: Floats) -> Floats:

@@ -40,6 +40,10 @@ def in_bursts(rng: Generator, size: int, samples: int) -> Floats:
     return np.where(chance(rng, 0.4, size), is_on, gaussian_filter1d(is_on, 2.5))
 
 
+def level(motion_g: Floats) -> Floats:
+    return np.asarray(motion_g.std(axis=(1, 2), keepdims=True) + 1e-4)
+
+
 def vertical(motion_g: Floats, gravity_g: Floats) -> Floats:
     """The part of the motion along gravity. It fades to nothing in a signal without gravity."""
     return np.asarray(gravity_g * dot(gravity_g, motion_g) / np.maximum(1, dot(gravity_g, gravity_g)))
@@ -56,8 +60,8 @@ def with_damping(rng: Generator, motion_g: Floats) -> Floats:
 def on_a_rail(rng: Generator, motion_g: Floats, probabilities: Floats) -> Floats:
     """Weaken the motion and turn it away from the vertical, as an arm does that leans on a rail or a cart."""
     some = np.flatnonzero(rng.random(len(motion_g)) < probabilities)
-    size, level_g = len(some), motion_g[some].std(axis=(1, 2), keepdims=True) + 1e-4
-    gain = np.minimum(1, log_uniform(rng, 0.1, 0.35, size) / level_g)
+    size = len(some)
+    gain = np.minimum(1, log_uniform(rng, 0.1, 0.35, size) / level(motion_g[some]))
     held_g = motion_g.copy()
     held_g[some] = gain * _turned(motion_g[some], _unit(_normal(rng, size, 3, 1)), _normal(rng, size, 1, 1))
     return held_g
