@@ -246,12 +246,12 @@ def test_counts_without_gravity(time_constant_s):
     )
 
 
-@pytest.mark.parametrize("cadence_hz", [3.5, 4.0, 4.4])
-def test_counts_a_real_run_sped_up_to_a_sprint(cadence_hz, real_dataset):
+@pytest.mark.parametrize(("cadence_hz", "tolerance"), [(3.5, 0.03), (4.0, 0.03), (4.4, 0.05)])
+def test_counts_a_real_run_sped_up_to_a_sprint(cadence_hz, tolerance, real_dataset):
     run = next(one for one in real_dataset("dsads").recordings() if one.name == "p1_running_left-wrist")
     signal = run.trace.segments[0].signal
     sprint = Signal(signal.acc_g, signal.rate_hz * cadence_hz / (run.true_steps / signal.duration_s))
-    assert count_steps(unseen_variant(run), sprint).count == pytest.approx(run.true_steps, rel=0.05)
+    assert count_steps(unseen_variant(run), sprint).count == pytest.approx(run.true_steps, rel=tolerance)
 
 
 @pytest.mark.xfail(strict=True, reason="Without gravity, a smooth bounce is partly taken for a sprint.")
