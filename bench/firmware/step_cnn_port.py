@@ -30,6 +30,8 @@ def port(entry: StepCnn) -> Port:
         TYPICAL_LEVEL_G=features.TYPICAL_LEVEL_G,
         NO_GRAVITY_G=features.NO_GRAVITY_G,
         FAINT_DIRECTION=features.FAINT_DIRECTION,
+        MAIN_AXIS_SHARE=features.MAIN_AXIS_SHARE,
+        AXIS_ITERATIONS=features.AXIS_ITERATIONS,
         FEATURE_BLOCKS_AFTER=features.FEATURE_BLOCKS_AFTER,
         SHORTEST_LAG=rhythm.SHORTEST_LAG,
         LAGS_PER_BAND=rhythm.LAGS_PER_BAND,
@@ -52,13 +54,14 @@ def port(entry: StepCnn) -> Port:
         MEMORY_BONUS=decoding.MEMORY_BONUS,
         HOLD_FRAMES=decoding.HOLD_FRAMES,
     )
-    filters = [
+    tables = [
+        array("float", "FIRST_AXIS", features.FIRST_AXIS),
         array("float", "BLOCK_SMOOTHING", features.SMOOTHING),
         array("float", "EVIDENCE_SMOOTHING", decoding.SMOOTHING),
         array("float", "PHASE_SMOOTHING", decoding.PHASE_SMOOTHING),
     ]
     delay_s = math.ceil(10 * (frame_lag + decoder_lag) / RATE_HZ) / 10
-    return Port([constants, *filters, *_layers(network)], delay_s, network.seen_groups)
+    return Port([constants, *tables, *_layers(network)], delay_s, network.seen_groups)
 
 
 def _layers(network: Network) -> list[str]:

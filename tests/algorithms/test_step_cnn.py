@@ -39,6 +39,13 @@ def walk(cadence_hz=1.8, duration_s=60, rate_hz=50.0, size_g=0.25):
     return Signal(size_g * np.column_stack(motion) + [0, 0, 1] + noise_g, rate_hz)
 
 
+def smooth_bounce(cadence_hz=2.0, rate_hz=50.0):
+    """A walk of 30 s without gravity and without impacts. Upside down it looks much the same."""
+    angle = 2 * np.pi * cadence_hz * np.arange(round(30 * rate_hz)) / rate_hz
+    motion_g = [0.1 * np.sin(angle / 2), 0.05 * np.cos(angle), 0.4 * np.sin(angle)]
+    return Signal(np.column_stack(motion_g), rate_hz)
+
+
 def unseen_variant(recording):
     return next(variant for variant, seen in StepCnn().trained_variants() if recording.fold_group not in seen)
 
@@ -131,7 +138,16 @@ def test_features_are_the_same_in_every_orientation(seed, gravity_g):
     noise_g = np.random.default_rng(seed).normal([0, 0, gravity_g - 1], 0.03, (320, 3))
     acc_g = walk(duration_s=20, rate_hz=RATE_HZ).acc_g + noise_g
     turned_g = Rotation.random(random_state=seed).apply(acc_g)
-    np.testing.assert_allclose(features(turned_g.T), features(acc_g.T), atol=1e-5)
+    rows = [row for row, name in enumerate(FEATURES) if gravity_g or name != "toward_peaks"]
+    np.testing.assert_allclose(features(turned_g.T)[rows], features(acc_g.T)[rows], atol=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_without_gravity_a_feature_follows_a_smooth_bounce(seed):
+    bounce = smooth_bounce(rate_hz=RATE_HZ)
+    turned_g = bounce.acc_g @ Rotation.random(random_state=seed).as_matrix()
+    waveform = features(turned_g.T)[FEATURES.index("toward_peaks")]
+    assert abs(np.corrcoef(waveform, bounce.acc_g[:, 2])[0, 1]) > 0.98
 
 
 def test_the_rhythm_is_the_highest_autocorrelation_in_each_band():
@@ -254,11 +270,12 @@ def test_counts_a_real_run_sped_up_to_a_sprint(cadence_hz, tolerance, real_datas
     assert count_steps(unseen_variant(run), sprint).count == pytest.approx(run.true_steps, rel=tolerance)
 
 
-@pytest.mark.xfail(strict=True, reason="Without gravity, a smooth bounce is partly taken for a sprint.")
-def test_counts_a_smooth_bounce_without_gravity():
-    angle = 2 * np.pi * 2.0 * np.arange(1500) / 50
-    motion_g = np.column_stack([0.1 * np.sin(angle / 2), 0.05 * np.cos(angle), 0.4 * np.sin(angle)])
-    assert StepCnn().detect(Signal(motion_g, 50).resampled(RATE_HZ)).count == pytest.approx(60, abs=3)
+@pytest.mark.parametrize("cadence_hz", [1.5, 1.8, 2.0, 2.3])
+def test_counts_a_smooth_bounce_without_gravity_in_any_orientation(cadence_hz):
+    bounce = smooth_bounce(cadence_hz).resampled(RATE_HZ)
+    for turn in (Rotation.identity(), *Rotation.random(5, random_state=0)):
+        steps = StepCnn().detect(Signal(bounce.acc_g @ turn.as_matrix(), RATE_HZ))
+        assert steps.count == pytest.approx(30 * cadence_hz, abs=3)
 
 
 def test_counts_a_run_that_is_clipped_or_wrapped(real_dataset):
@@ -315,7 +332,7 @@ def test_no_simulated_person_was_seen():
         ("wang", 15, None),
         ("bangle", 4, 60),
         ("wisdm", None, 85),
-        ("dsads", 2, 160),
+        ("dsads", 2, 150),
         ("ulift", None, 50),
     ],
 )

@@ -111,8 +111,7 @@ def test_without_gravity_it_names_the_algorithms_that_can_count(cli, tmp_path):
     assert "without gravity" in err
     named = re.search(r"does not need it: (.*?)\.", err)[1].split(", ")
     assert len(named) >= 2
-    # step-cnn's own tests have its known fault on this smooth signal.
-    for name in set(named) - {"step-cnn"}:
+    for name in named:
         assert count(path, name).steps.count == pytest.approx(60, abs=3)
 
 

@@ -1,4 +1,4 @@
-/* Features that do not depend on the sensor's orientation go through a convolutional network with 8-bit
+/* Features that barely depend on the sensor's orientation go through a convolutional network with 8-bit
  * weights. It gives the gait, the cadence and the phase, and a step falls where the phase passes zero.
  * Samples are numbered in 32 bits, so call counter_start again within four years.
  */
@@ -32,8 +32,8 @@ typedef struct {
 
 /* The values that are kept for each block, in the order in which they become known. */
 enum {
-    MEAN_ACC = 0, MEAN_MAGNITUDE = 3, MEAN_CHANGE_POWER,
-    GRAVITY, UP = GRAVITY + 3, STEADY_MAGNITUDE = UP + 3, PER_CHANGE_LEVEL,
+    MEAN_ACC = 0, MEAN_MAGNITUDE = 3, MEAN_SPREAD, MEAN_CHANGE_POWER = MEAN_SPREAD + 9,
+    GRAVITY, UP = GRAVITY + 3, MAIN_AXIS = UP + 3, STEADY_MAGNITUDE = MAIN_AXIS + 3, PER_CHANGE_LEVEL,
     MEAN_POWER, MEAN_MAGNITUDE_POWER, MEAN_CUED,
     PER_LEVEL = MEAN_CUED + 9, PER_MAGNITUDE_LEVEL, DIRECTIONS,
     /* The last features of the network. */
@@ -265,11 +265,13 @@ static void average_samples(int32_t block) {
     for (int32_t sample = block * BLOCK; sample < (block + 1) * BLOCK; sample++) {
         const float *acc_g = acc_at(sample);
         slow[MEAN_MAGNITUDE] += sqrtf(dot(acc_g, acc_g)) / BLOCK;
+        float change_g[3];
         for (int axis = 0; axis < 3; axis++) {
-            float change_g = acc_g[axis] - acc_at(sample - 1)[axis];
+            change_g[axis] = acc_g[axis] - acc_at(sample - 1)[axis];
             slow[MEAN_ACC + axis] += acc_g[axis] / BLOCK;
-            slow[MEAN_CHANGE_POWER] += change_g * change_g / BLOCK;
         }
+        for (int k = 0; k < 9; k++) slow[MEAN_SPREAD + k] += change_g[k / 3] * change_g[k % 3] / BLOCK;
+        slow[MEAN_CHANGE_POWER] += dot(change_g, change_g) / BLOCK;
     }
     for (int32_t sample = block * BLOCK; sample < (block + 1) * BLOCK; sample++)
         for (int axis = 0; axis < 3; axis++) {
@@ -281,12 +283,28 @@ static void average_samples(int32_t block) {
     state.has_gravity[block % KEPT_FLAGS] = dot(mean_g, mean_g) > GRAVITY_FROM_G * GRAVITY_FROM_G;
 }
 
+/* The line along which the acceleration changes most, by power iteration. */
+static void find_main_axis(int32_t block, float axis[3]) {
+    float spread[3][3], floor_power = NOISE_FLOOR_G * NOISE_FLOOR_G;
+    for (int k = 0; k < 9; k++) spread[k / 3][k % 3] = local_mean(block, MEAN_SPREAD + k);
+    for (int k = 0; k < 3; k++) axis[k] = FIRST_AXIS[k];
+    for (int iteration = 0; iteration < AXIS_ITERATIONS; iteration++) {
+        float next[3] = {dot(spread[0], axis), dot(spread[1], axis), dot(spread[2], axis)};
+        float length = sqrtf(dot(next, next) + floor_power * floor_power);
+        for (int k = 0; k < 3; k++) axis[k] = next[k] / length;
+    }
+}
+
 static void find_gravity(int32_t block) {
     float *slow = slow_at(block);
     for (int axis = 0; axis < 3; axis++) slow[GRAVITY + axis] = local_mean(block, MEAN_ACC + axis);
     float size_g = sqrtf(dot(slow + GRAVITY, slow + GRAVITY));
-    float scale = size_g > NO_GRAVITY_G ? clipped(size_g / NO_GRAVITY_G - 1) / size_g : 0;
-    for (int axis = 0; axis < 3; axis++) slow[UP + axis] = slow[GRAVITY + axis] * scale;
+    float trust = clipped(size_g / NO_GRAVITY_G - 1), scale = trust > 0 ? trust / size_g : 0;
+    find_main_axis(block, slow + MAIN_AXIS);
+    for (int axis = 0; axis < 3; axis++) {
+        slow[UP + axis] = slow[GRAVITY + axis] * scale;
+        slow[MAIN_AXIS + axis] *= MAIN_AXIS_SHARE * (1 - trust);
+    }
     slow[GRAVITY_SIZE] = 2 * size_g - 2;
     slow[STEADY_MAGNITUDE] = local_mean(block, MEAN_MAGNITUDE);
     slow[PER_CHANGE_LEVEL] = 1 / level_g(block, MEAN_CHANGE_POWER);
@@ -311,7 +329,8 @@ static void average_motion(int32_t block) {
     }
 }
 
-/* Each direction is where the horizontal motion points while one of the cues is high. */
+/* Each direction is where the horizontal motion points while one of the cues is high. A smooth bounce without
+ * gravity has none, so the main axis is added to the first. */
 static void find_directions(int32_t block) {
     float *slow = slow_at(block);
     float motion_g = level_g(block, MEAN_POWER), magnitude_g = level_g(block, MEAN_MAGNITUDE_POWER);
@@ -322,6 +341,8 @@ static void find_directions(int32_t block) {
         float *direction = slow + DIRECTIONS + 3 * cue;
         for (int axis = 0; axis < 3; axis++)
             direction[axis] = local_mean(block, MEAN_CUED + 3 * cue + axis) / (motion_g * motion_g * motion_g);
+        if (cue == 0)
+            for (int axis = 0; axis < 3; axis++) direction[axis] += slow[MAIN_AXIS + axis];
         float length = sqrtf(dot(direction, direction) + FAINT_DIRECTION * FAINT_DIRECTION);
         for (int axis = 0; axis < 3; axis++) direction[axis] /= length;
     }
