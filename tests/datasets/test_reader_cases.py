@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from stepbench.algorithms import count_steps, get_algorithm
@@ -45,6 +46,15 @@ def test_layouts(real_exports, row):
     cause = str(refusal.value).removeprefix(f"Cannot read {path}: ")
     assert row["or_refusal_naming"] in cause
     assert len(cause) < 400
+
+
+def test_decimal_commas_are_found_after_a_long_start_of_zeros(real_exports):
+    path = real_exports / "cases/actigraph_zeros_then_decimal_comma.csv"
+    frame = pd.read_csv(path, skiprows=10, dtype=str)
+    expected_g = frame.replace(",", ".", regex=True).to_numpy(float)[-600:]
+    for source in (path, frame):
+        trace = SignalFile(source, rate_hz=30).read().trace
+        np.testing.assert_allclose(trace.segments[-1].signal.acc_g[-600:], expected_g, atol=1e-5)
 
 
 @pytest.mark.parametrize(

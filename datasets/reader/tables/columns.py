@@ -1,8 +1,8 @@
 """Which columns hold the time, the acceleration and the gyroscope."""
 
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -29,7 +29,8 @@ class Columns:
     annotation: int | None
     time_is_text: bool
     packed: bool
-    decimal: str
+    decimal: str | None
+    """None as long as no cell has shown the mark, as in a file that starts with zeros."""
     time_decimal: str
     is_guess: bool
     """Whether the axes were picked by position although other choices were possible."""
@@ -37,6 +38,15 @@ class Columns:
     @property
     def sensors(self) -> tuple[int, ...]:
         return (*self.acc, *self.gyro, *self.gravity)
+
+    def with_mark_of(self, cells: Iterable[str]) -> "Columns":
+        """If the decimal mark is still open, let these later cells of the sensors settle it."""
+        if self.decimal:
+            return self
+        texts = list(cells)
+        if (decimal := decimal_mark(texts)) is None:
+            _refuse_doubtful_marks(texts)
+        return replace(self, decimal=decimal)
 
 
 Rows: TypeAlias = Callable[[Columns, StampParser], Iterator[Samples]]
@@ -84,7 +94,7 @@ def find_columns(table: Table, stated: Stated) -> Columns:
         annotation=marks[0] if marks and table.columns[marks[0]].numbers and not packed else None,
         time_is_text=time is not None and table.columns[time].has_stamps,
         packed=packed,
-        decimal=decimal or ".",
+        decimal=decimal,
         time_decimal=options.decimal or decimal_mark(stamps) or decimal or ".",
         is_guess=bool(doubts),
     )

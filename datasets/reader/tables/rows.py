@@ -60,7 +60,7 @@ class RowParser:
                 arrow_csv.ReadOptions(column_names=[str(column) for column in range(self._layout.width)]),
                 arrow_csv.ParseOptions(delimiter=self._layout.dialect.separator),
                 arrow_csv.ConvertOptions(
-                    column_types=types, include_columns=list(types), decimal_point=columns.decimal
+                    column_types=types, include_columns=list(types), decimal_point=columns.decimal or "."
                 ),
             )
         except (pa.ArrowInvalid, pa.ArrowKeyError):
@@ -97,6 +97,8 @@ class RowParser:
         ]
         if not records:
             return Samples.of(np.empty(0), np.empty((0, len(self._sensors)), np.float32))
+        sensor_cells = (cells[column] for _, cells in records for column in self._sensors)
+        self._columns = columns = columns.with_mark_of(sensor_cells)
         faults: dict[int, str] = {}
 
         def numbers(column: int, decimal: str) -> Floats:
@@ -122,7 +124,7 @@ class RowParser:
             rows = [self._unpacked(line, cells, faults) for line, cells in records]
             values, counts = np.concatenate(rows), np.array([len(row) for row in rows])
         else:
-            values = np.column_stack([numbers(column, columns.decimal) for column in self._sensors])
+            values = np.column_stack([numbers(column, columns.decimal or ".") for column in self._sensors])
             for place, column in enumerate(self._sensors):
                 note_faults(column, values[:, place])
         for (line, cells), stop, count in zip(records, np.cumsum(counts), counts, strict=True):

@@ -153,7 +153,10 @@ def _typed_table(names: list[str], batches: _Batches, options: Options, kind: st
             *(place for place in (columns.time, columns.annotation) if place is not None),
         ]
         for arrays in batches(places, BATCH_ROWS):
-            yield _samples(dict(zip(places, map(_plain, arrays), strict=True)), columns, stamps)
+            plain = dict(zip(places, map(_plain, arrays), strict=True))
+            texts = (plain[place] for place in columns.sensors if pa.types.is_string(plain[place].type))
+            columns = columns.with_mark_of(cell or "" for text in texts for cell in text.to_pylist())
+            yield _samples(plain, columns, stamps)
 
     return table, rows
 
@@ -199,7 +202,7 @@ def _samples(arrays: dict[int, Any], columns: Columns, stamps: StampParser) -> S
     values = np.empty((len(time), len(sensors)), np.float32)
     with np.errstate(over="ignore"):
         for place, sensor in enumerate(sensors):
-            values[:, place] = _floats(sensor, columns.decimal)
+            values[:, place] = _floats(sensor, columns.decimal or ".")
     if columns.annotation is None:
         return Samples.of(time, values)
     return Samples(time, values, _floats(arrays[columns.annotation], "."))
