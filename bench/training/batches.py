@@ -24,6 +24,7 @@ from .variations import (
     with_arm_swing,
     with_changes_of_posture,
     with_damping,
+    with_force_of_a_sprint,
     with_other_swing,
     with_rattle,
     with_suspension,
@@ -38,17 +39,19 @@ WALKING_SHARES = {
     "regular": 5, "regular-wrist": 6, "irregular": 10, "irregular-wrist": 10, "phones": 11,
     "slow-phones": 1.5, "watch-walks": 9, "treadmill-walks": 6,
 }  # fmt: skip
-OTHER_GAIT_SHARES = {"running": 3.5, "treadmill-runs": 4, "made-gait": 10}
+OTHER_GAIT_SHARES = {"running": 3.5, "treadmill-runs": 4, "made-gait": 11}
 NO_STEP_SHARES = {
     "hand-work": 11, "clapping": 4.5, "chores": 3, "ball-games": 1, "vehicles": 4, "daily-life": 3,
-    "cycling": 4, "exercise": 6,
-    "made-vehicles": 4.5, "made-chores": 3, "made-claps": 2, "made-pedalling": 4, "made-strokes": 4,
-    "made-lifts": 3, "made-shaking": 3,
+    "cycling": 5, "exercise": 6,
+    "made-vehicles": 4.5, "made-chores": 3, "made-beats": 1, "made-claps": 2, "made-pedalling": 4,
+    "made-strokes": 4, "made-lifts": 3, "made-shaking": 3,
 }  # fmt: skip
 SHARES = WALKING_SHARES | OTHER_GAIT_SHARES | NO_STEP_SHARES
 
 _SPORTS = ("cycling", "exercise", "made-pedalling", "made-strokes", "made-lifts")
 """These keep near their own pace. At twice that, they would be like a walk with a swinging arm or bag."""
+_LIKE_RUNS = ("made-beats", "made-claps")
+"""These keep their gravity. Without it, they could not be told from a run."""
 
 
 class Batch(NamedTuple):
@@ -102,6 +105,8 @@ class Sampler:
         self._is_running = np.isin(pools, ["running", "treadmill-runs"])
         self._is_real = ~np.char.startswith(pools, "made-")
         self._has_steps = ~np.isin(pools, list(NO_STEP_SHARES))
+        # Without gravity a swinging arm is much like a thigh that pedals. The doubt goes to the walk.
+        self._gravity_free_share = np.where(self._has_steps, 0.3, 0.2 * ~np.isin(pools, _LIKE_RUNS))
 
     def note(self, clips: Ints, errors: Floats) -> None:
         """Take in the gait errors in windows of these clips, so as to return to the hard ones.
@@ -121,11 +126,11 @@ class Sampler:
         motion_g = with_arm_swing(rng, gravity_g, motion_g, count, labels[:, :1], self._is_walking[chosen])
         is_jogging = self._is_running[chosen] & (cadence_hz < 3.2)
         motion_g = on_a_rail(rng, motion_g, 0.05 * self._is_walking[chosen] + 0.2 * is_jogging)
+        motion_g = with_force_of_a_sprint(motion_g, cadence_hz)
         bursts = self._add_other_motion(gravity_g, motion_g, labels, odds * ~self._has_steps)
 
         acc_g = with_changes_of_posture(rng, gravity_g + motion_g, bursts)
-        # Without gravity a swinging arm is much like a thigh that pedals. The doubt goes to the walk.
-        loses_gravity = rng.random(size) < np.where(self._has_steps[chosen], 0.3, 0.2)
+        loses_gravity = rng.random(size) < self._gravity_free_share[chosen]
         inputs = features(without_gravity(rng, as_other_sensors(rng, acc_g), loses_gravity))
         frames = labels.reshape(size, 5, -1, SAMPLES_PER_FRAME)
         means = frames @ np.full(SAMPLES_PER_FRAME, 1 / SAMPLES_PER_FRAME, np.float32)

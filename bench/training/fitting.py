@@ -6,6 +6,7 @@ import numpy as np
 import torch
 from torch.nn import functional
 
+from ...algorithms.cnn.features import FEATURES
 from ...algorithms.cnn.network import LAYERS, Network
 from ...datasets._support.arrays import Floats
 from .batches import Batch, Sampler
@@ -16,6 +17,8 @@ BATCH_SIZE = 32
 LEARNING_RATE = 0.012
 WEIGHT_DECAY = 0.03
 RELABEL_AT = (0.25, 0.6)
+UPSIDE_DOWN_CREDIT = 0.7
+_STEADY_FRAMES = 32
 _PIECES = (1, 1, 1, 1, 1, 4)
 """Batches are drawn several at once. Some are cut into short windows, for the sake of short files."""
 
@@ -95,10 +98,9 @@ def _batches(sampler: Sampler) -> Iterator[Batch]:
 
 def _loss(outputs: torch.Tensor, batch: Batch) -> torch.Tensor:
     """Errors in gait, in phase, and in the step density over about 1 s, 4 s and the whole window."""
-    _, density_hz, phase, weight, phase_weight, _ = (torch.from_numpy(values) for values in batch)
+    density_hz, weight = torch.from_numpy(batch.density_hz), torch.from_numpy(batch.weight)
     logit, cadence_hz = outputs[:, 0], functional.softplus(outputs[:, 1])
     gait_loss = functional.binary_cross_entropy_with_logits(logit, torch.from_numpy(batch.gait), weight)
-    phase_loss = ((outputs[:, 2:] - phase).square() * phase_weight[:, None]).mean()
     error_hz = ((logit.sigmoid() * cadence_hz - density_hz) * weight)[:, None]
     density_loss = sum(
         (functional.avg_pool1d(error_hz, frames, stride).square() + softness_hz**2).sqrt().mean()
@@ -106,7 +108,20 @@ def _loss(outputs: torch.Tensor, batch: Batch) -> torch.Tensor:
     )
     cadence_error_hz = functional.smooth_l1_loss(cadence_hz, density_hz, reduction="none", beta=0.2)
     cadence_loss = (cadence_error_hz * weight * (density_hz > 0.5)).mean()
-    return gait_loss + phase_loss + 0.7 * density_loss + 0.5 * cadence_loss
+    return gait_loss + _phase_loss(outputs[:, 2:], batch) + 0.7 * density_loss + 0.5 * cadence_loss
+
+
+def _phase_loss(phase: torch.Tensor, batch: Batch) -> torch.Tensor:
+    """The squared error. Without gravity, a phase that stays half a cycle off is partly right.
+
+    Up cannot always be told from down there. The plain error would teach a phase of length 0, which no step
+    can be counted by.
+    """
+    true_phase, weight = torch.from_numpy(batch.phase), torch.from_numpy(batch.phase_weight)
+    error = ((phase - true_phase).square() * weight[:, None]).mean()
+    opposition = functional.avg_pool1d(-(phase * true_phase).sum(1) * weight, _STEADY_FRAMES).relu()
+    lacks_gravity = torch.from_numpy(batch.inputs[:, FEATURES.index("gravity")].mean(axis=1) < -1)
+    return error - (1 + UPSIDE_DOWN_CREDIT) * (opposition * lacks_gravity[:, None]).mean()
 
 
 def _check_against_numpy(model: _Model, batch: Batch) -> None:

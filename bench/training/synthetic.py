@@ -11,7 +11,9 @@ from scipy.ndimage import gaussian_filter1d
 from ...datasets._support.arrays import Floats
 from ...datasets.signal import STANDARD_GRAVITY_M_S2
 from .clips import Clip
+from .devices import RANGE_G
 from .labels import CLIP_RATE_HZ
+from .variations import turned
 
 _SAMPLES = 2048
 _UP = np.array([0.0, 0.0, 1.0])
@@ -26,6 +28,7 @@ def synthetic_clips(rng: Generator, each: int = 1000) -> Iterator[Clip]:
         "made-chores": _chore,
         "made-lifts": _lifts,
         "made-shaking": _shaking,
+        "made-beats": _beats,
         "made-claps": _claps,
         "made-pedalling": _pedalling,
         "made-strokes": _strokes,
@@ -57,9 +60,7 @@ def _resonance(hz: float, damping: float) -> Floats:
 
 def _turned(acc_g: Floats, axis: Floats, angle: Floats) -> Floats:
     """What a sensor reads when it is turned by a column of angles about one axis."""
-    axis = axis / np.linalg.norm(axis)
-    along = np.outer(acc_g @ axis, axis)
-    return np.asarray(along + (acc_g - along) * np.cos(angle) - np.cross(axis, acc_g) * np.sin(angle))
+    return turned(acc_g.T, axis[:, None] / np.linalg.norm(axis), -angle.T).T
 
 
 def _vehicle(rng: Generator) -> Floats:
@@ -195,8 +196,8 @@ def _shaking(rng: Generator) -> Floats:
     return _turned(acc_g, rng.normal(size=3), _log_uniform(rng, 0.02, 0.6) * _drift(rng, 1))
 
 
-def _claps(rng: Generator) -> Floats:
-    """A forearm that strikes and rebounds, with every beat alike, seen by a sensor that may miss the blow."""
+def _beats(rng: Generator) -> Floats:
+    """A hand that taps, waves or drums, with every beat alike."""
     beat = _cycles(rng, rng.uniform(1.8, 4.2), _log_uniform(rng, 0.01, 0.08))
     blow = np.exp(_log_uniform(rng, 1.5, 12) * (np.cos(beat) - 1))
     blow *= np.exp(rng.uniform(0.05, 0.6) * _drift(rng, 0.08))
@@ -211,10 +212,34 @@ def _claps(rng: Generator) -> Floats:
     return _turned(acc_g, rng.normal(size=3), rng.uniform(0, 0.25) * _drift(rng, 2))
 
 
+def _claps(rng: Generator) -> Floats:
+    """A forearm that is pulled inward until a blow stops it, with every beat alike.
+
+    A sensor misses or clips much of so brief a blow. The pull that is left then looks like gravity.
+    """
+    hz = rng.uniform(0.8, 4)
+    beat = _cycles(rng, hz, _log_uniform(rng, 0.01, 0.08))
+    pull = np.abs(np.sin(beat / 2 + rng.uniform(-0.6, 0.6))) ** _log_uniform(rng, 0.7, 4)
+    blow = np.exp((np.cos(beat) - 1) / (2 * np.pi * hz * rng.uniform(0.02, 0.05)) ** 2)
+    seen = (rng.uniform(-0.3, 1.2) + rng.uniform(0.1, 0.7) * _drift(rng, 0.08)).clip(min=0)
+    stroke = pull - seen * blow * pull.mean() / blow.mean() + rng.uniform(0, 0.35) * _wave(rng, beat, 0.6)
+    elevation = rng.uniform(-0.9, 0.9)
+    motion = stroke * [np.cos(elevation), 0, np.sin(elevation)]
+    motion += rng.uniform(0.05, 0.3) * _wave(rng, beat, 0.7, 3)
+    motion += _log_uniform(rng, 0.1, 1) * blow * rng.laplace(size=(_SAMPLES, 3))
+    acc_g = _UP + _log_uniform(rng, 0.25, 0.9) * np.sqrt(hz) * np.exp(0.2 * _drift(rng, 1.5)) * motion
+    acc_g = _turned(acc_g, rng.normal(size=3), rng.uniform(0, 0.5) / np.sqrt(hz) * _wave(rng, beat, 0.2))
+    acc_g = _turned(acc_g, rng.normal(size=3), rng.uniform(0, 0.25) * _drift(rng, 2))
+    return acc_g.clip(-RANGE_G, RANGE_G)
+
+
 def _gait(rng: Generator) -> tuple[Floats, Floats]:
     """A bounce and an impact at each step, a sway at each stride, and often a swinging limb."""
     is_running = rng.random() < 0.35
-    cadence_hz = rng.uniform(2.3, 4.1) if is_running else rng.uniform(0.65, 2.3)
+    # A bag on soft straps passes on little of a brisk walk but a strong, smooth bounce.
+    is_in_a_bag = not is_running and rng.random() < 0.4
+    roughness = rng.uniform(0, 0.5) if is_in_a_bag else 1
+    cadence_hz = rng.uniform(2.3, 4.1) if is_running else rng.uniform(1.4 if is_in_a_bag else 0.65, 2.3)
     unsteadiness = rng.uniform(0.01, 0.04) / min(1, cadence_hz / 2)
     count = np.cumsum(cadence_hz * np.exp(unsteadiness * _drift(rng, 0.6)), axis=0) / CLIP_RATE_HZ
     angle = 2 * np.pi * (count - 0.5)
@@ -224,21 +249,26 @@ def _gait(rng: Generator) -> tuple[Floats, Floats]:
         force = (np.cos(angle) + rng.uniform(0, 0.8)).clip(min=0)
         bounce = force / force.mean() - 1
     else:
-        size_g = 0.06 * cadence_hz**2 * _log_uniform(rng, 0.6, 1.7)
-        bounce = np.cos(angle) + rng.uniform(0, 0.6) * np.cos(2 * angle + rng.uniform(0, 7))
+        size_g = rng.uniform(0.12, 0.7) if is_in_a_bag else 0.06 * cadence_hz**2 * _log_uniform(rng, 0.6, 1.7)
+        bounce = np.cos(angle) + roughness * rng.uniform(0, 0.6) * np.cos(2 * angle + rng.uniform(0, 7))
     ringing = np.cos(2 * np.pi * rng.uniform(1.5, 6) * since_step_s + rng.uniform(-1, 1, 3))
     impact = np.exp(-0.5 * (since_step_s / rng.uniform(0.04, 0.15)) ** 2) * ringing
-    impact *= rng.uniform(0, 3) / (1 if is_running else max(1, cadence_hz))
+    impact *= roughness * rng.uniform(0, 3) / (1 if is_running else max(1, cadence_hz))
     impact *= np.array([rng.normal(0, 0.5), rng.normal(0, 0.2), 1])
-    limp = 1 + rng.uniform(0, 0.35) * np.cos(angle / 2) + rng.uniform(0.05, 0.25) * _drift(rng, 0.25, 3)
-    surge = rng.uniform(0.2, 0.9) * np.cos(angle + rng.uniform(0, 7))
-    acc_g = _UP + size_g * limp * (np.hstack([surge, 0 * surge, bounce]) + impact)
+    limp = rng.uniform(0, 0.35) * np.cos(angle / 2) + rng.uniform(0.05, 0.25) * _drift(rng, 0.25, 3)
+    surge = rng.uniform(0.05, 0.9) * np.cos(angle + rng.uniform(0, 7))
+    acc_g = _UP + size_g * (1 + roughness * limp) * (np.hstack([surge, 0 * surge, bounce]) + impact)
+    if is_in_a_bag and rng.random() < 0.6:
+        # It can also rock, and knock more than once in a step.
+        knocks = _wave(rng, 2 * angle, 0.3, 3) + rng.uniform(0, 0.9) * _wave(rng, 3 * angle, 0.2, 3)
+        acc_g += size_g * rng.uniform(0.15, 0.75, 3) * (1 + 0.15 * _drift(rng, 0.4, 3)) * knocks
     sway = np.sin(angle / 2 + rng.normal(0, 0.5)) + rng.uniform(0, 0.6) * np.sin(
         1.5 * angle + rng.uniform(0, 7)
     )
     acc_g[:, 1:2] += rng.uniform(0.02, 0.08) * (1 + 3 * is_running) * sway
-    acc_g += size_g * rng.uniform(0.05, 0.35) / max(1, cadence_hz) * _noise(rng, _resonance(3, 0.8))
-    if rng.random() < 0.6:
+    noise_g = roughness * size_g * rng.uniform(0.05, 0.35) / max(1, cadence_hz)
+    acc_g += noise_g * _noise(rng, _resonance(3, 0.8))
+    if not is_in_a_bag and rng.random() < 0.6:
         looseness = rng.uniform(0, 0.3)
         swing = (
             rng.uniform(0.03, 0.2 if is_running else 0.28) * cadence_hz * (1 + looseness * _drift(rng, 0.6))

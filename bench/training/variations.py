@@ -63,7 +63,7 @@ def on_a_rail(rng: Generator, motion_g: Floats, probabilities: Floats) -> Floats
     size = len(some)
     gain = np.minimum(1, log_uniform(rng, 0.1, 0.35, size) / level(motion_g[some]))
     held_g = motion_g.copy()
-    held_g[some] = gain * _turned(motion_g[some], _unit(_normal(rng, size, 3, 1)), _normal(rng, size, 1, 1))
+    held_g[some] = gain * turned(motion_g[some], _unit(_normal(rng, size, 3, 1)), _normal(rng, size, 1, 1))
     return held_g
 
 
@@ -72,9 +72,17 @@ def with_suspension(rng: Generator, gravity_g: Floats, motion_g: Floats, is_bris
     some = np.flatnonzero(is_brisk & (rng.random(len(motion_g)) < 0.12))
     smooth_g = gaussian_filter1d(motion_g[some], 1.0) * log_uniform(rng, 1.2, 3, len(some))
     vertical_g = vertical(smooth_g, gravity_g[some])
+    bag_g = vertical_g + (smooth_g - vertical_g) * log_uniform(rng, 0.08, 0.7, len(some))
     suspended_g = motion_g.copy()
-    suspended_g[some] = vertical_g + (smooth_g - vertical_g) * log_uniform(rng, 0.08, 0.7, len(some))
+    # A bag cannot fall faster than gravity. A stronger bounce would be like the swing of a sprinter's limb.
+    suspended_g[some] = bag_g * np.minimum(1, log_uniform(rng, 0.25, 0.45, len(some)) / level(bag_g))
     return suspended_g
+
+
+def with_force_of_a_sprint(motion_g: Floats, cadence_hz: Floats) -> Floats:
+    """Strengthen fast gait that is too weak to be real. It would be like claps, or a walk counted double."""
+    least_g = np.interp(cadence_hz, (3.0, 3.5), (0, 0.52))[:, None, None].astype(np.float32)
+    return np.asarray(motion_g * np.maximum(1, least_g / level(motion_g)))
 
 
 def with_rattle(rng: Generator, motion_g: Floats) -> Floats:
@@ -92,7 +100,7 @@ def with_changes_of_posture(rng: Generator, acc_g: Floats, bursts: Floats) -> Fl
     turns = np.where(chance(rng, 0.7, len(some)), gaussian_filter1d(bursts[some], 2.5), bursts[some])
     angle = turns * log_uniform(rng, 0.3, 1.8, len(some))
     turned_g = acc_g.copy()
-    turned_g[some] = _turned(acc_g[some], axis, angle)
+    turned_g[some] = turned(acc_g[some], axis, angle)
     return turned_g
 
 
@@ -100,11 +108,13 @@ def with_arm_swing(
     rng: Generator, gravity_g: Floats, motion_g: Floats, count: Floats, density_hz: Floats, is_walking: Bools
 ) -> Floats:
     """Put the sensor on a forearm that swings once a stride, from the shoulder or from a bent elbow."""
-    some = np.flatnonzero(is_walking & (rng.random(len(motion_g)) < 0.33))
+    # In a stroll, the swing can be nearly all that reaches the wrist.
+    is_stroll = np.abs(density_hz.mean(axis=(1, 2)) - 1.35) < 0.25
+    some = np.flatnonzero(is_walking & (rng.random(len(motion_g)) < np.where(is_stroll, 0.55, 0.3)))
     size, cadence_hz = len(some), gaussian_filter1d(density_hz[some], 3)
     up = _unit(gravity_g[some].mean(axis=-1, keepdims=True))
     axis = _unit(np.cross(up, _normal(rng, size, 3, 1), axis=1) + 0.2 * _normal(rng, size, 1, 1) * up)
-    limb = _turned(up, axis, 0.6 * _normal(rng, size, 1, 1))
+    limb = turned(up, axis, 0.6 * _normal(rng, size, 1, 1))
     stride = np.pi * gaussian_filter1d(count[some], 1.5, mode="nearest") + 7 * _normal(rng, size, 1, 1)
     stride += 0.15 * drift(rng, stride.shape, every=24)
     overtone = log_uniform(rng, 0.04, 0.4, size) * np.cos(2 * stride + 7 * _normal(rng, size, 1, 1))
@@ -114,11 +124,14 @@ def with_arm_swing(
     swing *= 1 + 0.15 * gaussian_filter1d(drift(rng, swing.shape, every=32), 3)
     speed = np.gradient(swing, axis=-1) * RATE_HZ
     pull = speed**2 * limb - np.gradient(speed, axis=-1) * RATE_HZ * np.cross(axis, limb, axis=1)
-    radius_m = rng.uniform(0.05, 0.6, (size, 1, 1))
+    is_idle = chance(rng, 0.45, size) & is_stroll[some, None, None]
+    radius_m = rng.uniform(0.05, 0.6, (size, 1, 1)) * np.where(is_idle, 0.4, 1)
     swung_g = motion_g.copy()
     # A loose elbow passes on only part of the body's motion.
-    body_g = gravity_g[some] + motion_g[some] * rng.uniform(0.4, 1.3, (size, 1, 1)).clip(max=1)
-    swung_g[some] = _turned(body_g, axis, -swing) - gravity_g[some]
+    idle_share = log_uniform(rng, 0.025, 0.08, size) / level(motion_g[some])
+    share = np.where(is_idle, idle_share, rng.uniform(0.4, 1.3, (size, 1, 1)))
+    body_g = gravity_g[some] + motion_g[some] * share.clip(max=1)
+    swung_g[some] = turned(body_g, axis, -swing) - gravity_g[some]
     swung_g[some] += pull * radius_m / STANDARD_GRAVITY_M_S2
     return swung_g
 
@@ -183,10 +196,11 @@ def _unit(vectors: Floats) -> Floats:
     return np.asarray(vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-9))
 
 
-def _turned(vectors: Floats, axis: Floats, angle: Floats) -> Floats:
-    along = axis * (axis * vectors).sum(axis=1, keepdims=True)
+def turned(vectors: Floats, axis: Floats, angle: Floats) -> Floats:
+    """Rotate (..., 3, time) vectors about an axis of unit length."""
+    along = axis * (axis * vectors).sum(axis=-2, keepdims=True)
     return np.asarray(
-        along + (vectors - along) * np.cos(angle) + np.cross(axis, vectors, axis=1) * np.sin(angle)
+        along + (vectors - along) * np.cos(angle) + np.cross(axis, vectors, axis=-2) * np.sin(angle)
     )
 
 
