@@ -43,11 +43,6 @@ class StepCnn(TrainedCounter):
     designed_for = Scope("people, at any position and pace")
     rate_hz = RATE_HZ
     needs_gravity = False
-    # The weights are scored out of fold, but the design was chosen while looking at these datasets.
-    tuned_on = (
-        "oxford", "clemson", "brajdic", "bangle", "wisdm", "wang", "dsads", "ulift",
-        "harth", "felius", "brunner", "sim-ring", "sim-treadmill",
-    )  # fmt: skip
 
     def detect(self, signal: Signal) -> Steps:
         network = self._network

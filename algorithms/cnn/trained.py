@@ -10,6 +10,9 @@ from ...datasets.support.errors import StepbenchError
 from ..core.base import Algorithm
 
 SHIPPED_MODELS = ("all", "fold-1", "fold-2", "fold-3")
+TRAINING_DATASETS = (
+    "oxford", "clemson", "brajdic", "bangle", "wisdm", "wang", "dsads", "ulift", "harth", "felius", "brunner",
+)  # fmt: skip
 T = TypeVar("T")
 
 
@@ -20,6 +23,9 @@ class Weights(Protocol):
 
 class TrainedCounter(Algorithm):
     """A subclass has `detect`, `_folder` and `_network`."""
+
+    # The weights are scored out of fold, but the design was chosen while looking at these datasets.
+    tuned_on = (*TRAINING_DATASETS, "sim-ring", "sim-treadmill")
 
     model: str | Path = "all"
 

@@ -2,20 +2,6 @@
 
 from collections.abc import Collection
 
-DATASETS = (
-    "oxford",
-    "clemson",
-    "brajdic",
-    "bangle",
-    "wisdm",
-    "wang",
-    "dsads",
-    "ulift",
-    "harth",
-    "felius",
-    "brunner",
-)
-
 FOLD_OF_DATASET = {"oxford": "fold-1", "bangle": "fold-2", "wang": "fold-2", "brajdic": "fold-3"}
 """These lie in one fold each, so that fold's model is also the one that leaves the dataset out."""
 

@@ -14,7 +14,7 @@ from loky import ProcessPoolExecutor
 from tqdm import tqdm
 
 from ...algorithms.cnn.network import Network
-from ...algorithms.cnn.trained import SHIPPED_MODELS
+from ...algorithms.cnn.trained import SHIPPED_MODELS, TRAINING_DATASETS
 from ...datasets import get_dataset
 from ...datasets.support.errors import StepbenchError, unknown_name, wrong_type
 from ...datasets.support.output import OutputFiles
@@ -24,7 +24,7 @@ from ..leaderboard.runner import run
 from .card import measure
 from .clips import Clip, clips_of
 from .designs import DESIGNS, STEP_CNN, AnyNetwork, Design
-from .folds import DATASETS, MODELS, groups_kept_from_models
+from .folds import MODELS, groups_kept_from_models
 from .synthetic import synthetic_clips
 
 UNSHIPPED_SHARE = 0.2
@@ -87,7 +87,7 @@ def train(
     starts = _networks_to_start_from(start, design) if start else []
     if importlib.util.find_spec("torch") is None:
         raise StepbenchError('Training needs PyTorch. Run pip install ".[train]" in a clone of stepbench.')
-    datasets = [get_dataset(name) for name in DATASETS]
+    datasets = [get_dataset(name) for name in TRAINING_DATASETS]
     if missing := " ".join(dataset.name for dataset in datasets if not dataset.is_ready()):
         raise StepbenchError(f"Training needs datasets that are not fetched. Run: stepbench fetch {missing}")
     held_out = groups_kept_from_models(
@@ -151,5 +151,5 @@ def _train_one(
 
 @lru_cache(maxsize=1)
 def _all_clips(seed: int) -> list[Clip]:
-    real = [clip for name in DATASETS for clip in clips_of(get_dataset(name))]
+    real = [clip for name in TRAINING_DATASETS for clip in clips_of(get_dataset(name))]
     return [*real, *synthetic_clips(np.random.default_rng(seed))]

@@ -13,11 +13,11 @@ from stepbench.algorithms.cnn.blocks import BLOCK, RATE_HZ, frame_times_s, in_wh
 from stepbench.algorithms.cnn.features import FEATURE_BLOCKS_AFTER, FEATURE_BLOCKS_BEFORE, FEATURES, features
 from stepbench.algorithms.cnn.network import FORMAT_2_RULES, LAYERS, RULES, Network, Prediction
 from stepbench.algorithms.cnn.rhythm import rhythm
+from stepbench.algorithms.cnn.trained import TRAINING_DATASETS
 from stepbench.algorithms.core.counting import OVERLAP_S
 from stepbench.algorithms.core.unseen import NoUnseenVariant, scoring
 from stepbench.algorithms.step_cnn import WEIGHTS_FOLDER, StepCnn
 from stepbench.bench.robustness.devices import by_high_pass, wrapped
-from stepbench.bench.training.folds import DATASETS
 from stepbench.datasets import StepbenchError, Trace
 from stepbench.datasets.daily_life import step_free_parts
 
@@ -373,7 +373,7 @@ def test_the_density_adds_up_to_the_count():
     assert area == pytest.approx(steps.count, rel=0.05)
 
 
-@pytest.mark.parametrize("name", DATASETS)
+@pytest.mark.parametrize("name", TRAINING_DATASETS)
 def test_every_group_has_a_variant_that_never_saw_it(name, real_dataset):
     groups = {recording.fold_group for recording in real_dataset(name).recordings()}
     (default, seen_by_default), *folds = StepCnn().trained_variants()
@@ -385,7 +385,7 @@ def test_every_group_has_a_variant_that_never_saw_it(name, real_dataset):
 
 def test_no_simulated_person_was_seen():
     seen = frozenset().union(*(groups for _, groups in StepCnn().trained_variants()))
-    assert {group.split("/")[0] for group in seen} == set(DATASETS)
+    assert {group.split("/")[0] for group in seen} == set(TRAINING_DATASETS)
 
 
 @pytest.mark.parametrize(

@@ -5,13 +5,12 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from stepbench.algorithms import Signal, count_steps
-from stepbench.algorithms.cnn.trained import SHIPPED_MODELS
+from stepbench.algorithms.cnn.trained import SHIPPED_MODELS, TRAINING_DATASETS
 from stepbench.algorithms.step_cnn import StepCnn
 from stepbench.algorithms.step_tiny import StepTiny
 from stepbench.algorithms.tiny.decoding import OUTPUT_ONE, decode
 from stepbench.algorithms.tiny.features import FEATURES, RATE_HZ, as_counts, features
 from stepbench.algorithms.tiny.network import LAYERS, TinyNetwork
-from stepbench.bench.training.folds import DATASETS
 from stepbench.datasets import StepbenchError
 
 from signals import bouncing
@@ -119,7 +118,7 @@ def test_real_walks_are_counted_by_weights_that_never_saw_them(real_dataset):
 def test_the_folds_are_those_of_step_cnn(model):
     seen = StepTiny(model=model)._network.seen_groups
     assert seen == StepCnn(model=model)._network.seen_groups
-    assert {group.split("/")[0] for group in seen} <= set(DATASETS)
+    assert {group.split("/")[0] for group in seen} <= set(TRAINING_DATASETS)
 
 
 def test_the_weights_of_one_network_are_refused_by_the_other():

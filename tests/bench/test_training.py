@@ -15,6 +15,7 @@ from stepbench.algorithms import Signal, count_steps
 from stepbench.algorithms.cnn.blocks import RATE_HZ
 from stepbench.algorithms.cnn.features import FEATURES
 from stepbench.algorithms.cnn.network import Network
+from stepbench.algorithms.cnn.trained import TRAINING_DATASETS
 from stepbench.algorithms.step_cnn import WEIGHTS_FOLDER, StepCnn
 from stepbench.algorithms.step_tiny import StepTiny
 from stepbench.algorithms.tiny.decoding import OUTPUT_ONE
@@ -25,7 +26,7 @@ from stepbench.bench.training.batches import SHARES, WINDOW, Sampler
 from stepbench.bench.training.card import card_tables, measure
 from stepbench.bench.training.clips import Clip, clips_of
 from stepbench.bench.training.designs import STEP_TINY
-from stepbench.bench.training.folds import DATASETS, FOLDS, MODEL_WITHOUT, groups_kept_from_models
+from stepbench.bench.training.folds import FOLDS, MODEL_WITHOUT, groups_kept_from_models
 from stepbench.bench.training.labels import (
     CLIP_RATE_HZ,
     bouts_on_impacts,
@@ -223,7 +224,7 @@ def test_daily_life_is_cut_into_pools_by_activity():
 
 
 def test_no_test_dataset_is_trained_on():
-    assert not any(get_dataset(name).is_test for name in DATASETS)
+    assert not any(get_dataset(name).is_test for name in TRAINING_DATASETS)
 
 
 @pytest.fixture
@@ -271,7 +272,7 @@ def test_training_keeps_the_held_out_subjects_from_each_model(start, train_with,
 
     seen = {file.stem: Network.load(file).seen_groups for file in tmp_path.glob("*.npz")}
     assert [model for model in FOLDS if "earlier" in seen[model]] == (["fold-1", "fold-3"] if start else [])
-    assert len(seen["all"] - {"earlier"}) == 3 * len(DATASETS)
+    assert len(seen["all"] - {"earlier"}) == 3 * len(TRAINING_DATASETS)
     for group in seen["all"] - {"earlier"}:
         assert sum(group not in seen[fold] for fold in FOLDS) == 1
         assert group not in seen[MODEL_WITHOUT[group.split("/")[0]]]
@@ -284,7 +285,7 @@ def test_step_tiny_is_trained_and_scored_on_the_same_folds(train_with, tmp_path)
         return replace(StepTiny()._network, seen_groups=frozenset(clip.fold_group for clip in clips))
 
     figures = train_with(fit, tmp_path, algorithm="step-tiny", jobs=1)
-    groups = {name: [f"{name}/{n}" for n in range(3)] for name in DATASETS}
+    groups = {name: [f"{name}/{n}" for n in range(3)] for name in TRAINING_DATASETS}
     seen = {file.stem: TinyNetwork.load(file).seen_groups for file in tmp_path.glob("*.npz")}
     assert set(seen) == {"all", *FOLDS}
     assert all(seen["all"] - seen[fold] == groups_kept_from_models(groups)[fold] for fold in FOLDS)
@@ -310,13 +311,13 @@ def test_every_real_clip_names_its_group(real_dataset):
 
 
 def test_each_group_is_in_one_fold_and_each_dataset_is_left_out_of_a_model():
-    groups = {name: {f"{name}/{number}" for number in range(7)} for name in DATASETS}
+    groups = {name: {f"{name}/{number}" for number in range(7)} for name in TRAINING_DATASETS}
     held_out = groups_kept_from_models(groups)
     assert not held_out["all"]
     assert sorted(group for fold in FOLDS for group in held_out[fold]) == sorted(
         set().union(*groups.values())
     )
-    for name in DATASETS:
+    for name in TRAINING_DATASETS:
         assert groups[name] <= held_out[MODEL_WITHOUT[name]]
 
 
@@ -338,7 +339,7 @@ def test_figures_come_from_the_model_that_never_saw_the_recording(real_dataset):
 
 def test_the_shipped_figures_fill_the_model_card():
     tables = card_tables()
-    assert all(f"| {name} |" in tables["by-data"] for name in DATASETS)
+    assert all(f"| {name} |" in tables["by-data"] for name in TRAINING_DATASETS)
     assert "–" not in tables["pooled"]
 
 
