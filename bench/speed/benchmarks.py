@@ -23,12 +23,7 @@ from .measure import STEPBENCH, Measured, measure_python
 
 _DATA_FOLDERS = ("data", "parsed", "signals")
 _LONG_FILE_REPEATS = 10
-_READ_CSV = """
-import pandas, sys, time
-started = time.perf_counter()
-pandas.read_csv(sys.argv[1])
-print(time.perf_counter() - started)
-"""
+_READ_CSV = "import pandas, sys; pandas.read_csv(sys.argv[1])"
 
 
 def benchmark(
@@ -146,10 +141,9 @@ def _leaderboard_runs(scratch: Path) -> Iterator[tuple[str, Measured, str, Measu
 def _counts(scratch: Path, hours: float, repeats: int) -> Iterator[tuple[str, Measured, str, Measured]]:
     values, file = real_signal(hours), scratch / "signal.csv"
     write_signal_csv(values, file, repeats=1)
-    pandas_runs = [measure_python("-c", _READ_CSV, file) for _ in range(repeats)]
-    pandas = Measured(min(float(run.printed) for run in pandas_runs), pandas_runs[0].peak_mb, "")
+    pandas = measure_python("-c", _READ_CSV, file, repeats=repeats)
     short = measure_python(*STEPBENCH, "count", file, repeats=repeats)
-    yield f"count, {hours:g} h", short, "pandas.read_csv, the call alone", pandas
+    yield f"count, {hours:g} h", short, "a process that calls pandas.read_csv", pandas
     write_signal_csv(values, file, repeats=_LONG_FILE_REPEATS)
     long = measure_python(*STEPBENCH, "count", file)
     yield f"count, {_LONG_FILE_REPEATS * hours:g} h", long, f"count, {hours:g} h", short

@@ -180,6 +180,7 @@ def test_numbers(text, decimal, number):
     [
         (b"", "empty"),
         (HEADER, "no rows"),
+        ("x,y,z\n" + "0.1 g,0.2 g,1.0 g\n" * 9, "without its unit"),
         ("Dear diary,\nI walked.\n", "no table"),
         (np.random.default_rng(0).bytes(9999), "binary"),
         (bytes(9999), "binary"),

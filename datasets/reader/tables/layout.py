@@ -52,8 +52,8 @@ def find_layout(block: bytes, options: Options) -> Layout:
             return layout
     if any(find_axes(cells, "acc") for table in tables for _, cells in table.records):
         raise StepbenchError(
-            "it has a header, but no rows with three numbers under it. "
-            "If there are some, check --separator and --decimal."
+            "it has a header, but no rows with three numbers under it. If there are some, check --separator "
+            "and --decimal. A cell must hold only a number, without its unit."
         )
     if any(table.has_few_numbers() for table in tables):
         raise StepbenchError(
