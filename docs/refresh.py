@@ -16,7 +16,8 @@ from pathlib import Path
 import pandas as pd
 
 import stepbench
-from stepbench.bench.firmware.costing import cost_figure, cost_table
+from stepbench.bench.firmware.chip import CHIPS
+from stepbench.bench.firmware.costing import cost_figure
 from stepbench.bench.papers.claims_table import READING_MARK
 from stepbench.bench.scoring.coverage import interval_coverage
 from stepbench.bench.studies.ablation import ablation_table
@@ -34,6 +35,13 @@ README_ALSO = ("ring", "esprit", "fft-acc", "metronome")
 MINOR_COLUMNS = ("Signed %", "RMSE", "Scored", "Failed")
 BEST_FEW = ("step-cnn", "step-tiny", "harmonic", "sdt")
 IN_C = ("autocorrelation", "step-cnn", "step-tiny")
+COSTS = {
+    "flash_bytes": "Flash, bytes",
+    "ram_bytes": "RAM with the stack, bytes",
+    "instructions_per_s": "Instructions a second",
+    "longest_push_instructions": "Instructions in the longest call",
+    "delay_s": "Longest delay, s",
+}
 SMALL_CHIP = "step-tiny"
 VERDICTS = ("holds", "does not hold", "inconclusive")
 READING_MARKS = {True: f" {READING_MARK}", False: ""}
@@ -114,10 +122,9 @@ def advice(board: pd.DataFrame, folder: Path) -> str:
 def refresh_results(scratch: Path) -> None:
     stepbench.run(out=scratch)
     boards, sheets = scratch / "leaderboard.md", scratch / "tables"
-    everyone = pd.read_csv(scratch / "leaderboard.csv").dropna(subset="rank")
-    board = everyone.query("board == 'real'")
+    entries = pd.read_csv(scratch / "leaderboard.csv")
+    board = entries.dropna(subset="rank").query("board == 'real'")
     best = [*board["algorithm"][:README_BEST]]
-    best_for_dogs = [*everyone.query("board == 'dog-simulated'")["algorithm"][:3], "cwt", "zero-crossing"]
     people = tables(boards, "People, real recordings (")
     _, short_board, notes = excerpt(people, [*best, *README_ALSO], MINOR_COLUMNS).strip().split("\n\n")
     short_notes = f"- {TUNED_NOTE}\n{notes.splitlines()[-1]}"
@@ -126,17 +133,12 @@ def refresh_results(scratch: Path) -> None:
     published = ["step-cnn", "step-tiny", "harmonic", "sdt", "verisense", "oak"]
     same_wrists = tables(sheets / "real_same_wrists.md").splitlines()
     blocks = {
-        "people": excerpt(people, [*pd.read_csv(scratch / "leaderboard.csv")["algorithm"]], MINOR_COLUMNS),
+        "people": excerpt(people, [*entries["algorithm"]], MINOR_COLUMNS),
         "day": excerpt(tables(sheets / "real_daily_error.md"), few),
-        "daily-life": excerpt(tables(sheets / "real_daily_life.md"), few)
-        + tables(sheets / "real_daily_error_check.md"),
-        "datasets": excerpt(tables(sheets / "real_by_dataset.md", "MAPE"), few)
-        + excerpt(tables(sheets / "real_by_dataset.md", "False"), few),
-        "bouts": excerpt(tables(sheets / "real_bouts.md"), few),
+        "day-check": tables(sheets / "real_daily_error_check.md"),
         "same-wrists": "\n".join(
             line for line in same_wrists if "this run" not in line or line.split()[1] in published
         ),
-        "dogs": excerpt(tables(boards, "Dogs, SIMULATED"), best_for_dogs, MINOR_COLUMNS),
     }
     fill(DOCS / "results.md", blocks)
     fill(DOCS / "scoring.md", {"day": tables(sheets / "real_day.md", "The day").split("\n", 1)[1]})
@@ -175,9 +177,17 @@ def refresh_stress(_: Path) -> None:
 
 def refresh_firmware(scratch: Path) -> None:
     exported = [stepbench.export(name, scratch / name) for name in IN_C]
-    large, small = (stepbench.cost(exported, chip=chip) for chip in ("cortex-m4f", "cortex-m0plus"))
-    blocks = {"cost": cost_table(large), "cost-m0plus": cost_table(small)}
-    fill(DOCS / "firmware.md", {name: table.to_markdown(heading=False) for name, table in blocks.items()})
+    small, large = (stepbench.cost(exported, chip=chip) for chip in ("cortex-m0plus", "cortex-m4f"))
+    costs = pd.concat([small, large])
+    if not costs["chip_matches_host"].all():
+        sys.exit("A chip finds other steps than the host. See `stepbench cost`.")
+    rows = [
+        [CHIPS[row["chip"]].title, row["algorithm"], *(f"{row[column]:,.10g}" for column in COSTS)]
+        for row in costs.round(1).to_dict("records")
+    ]
+    note = f"The signal is {small['duration_s'][0]:.0f} s of a walk, {small['recording'][0]}."
+    table = Table("", ["Chip", "Counter", *COSTS.values()], rows, [note], text_columns=(0, 1))
+    fill(DOCS / "firmware.md", {"cost": table.to_markdown(heading=False)})
     figure = cost_figure(small, stepbench.run(algorithms=IN_C))
     (DOCS / f"figures/{figure.name}.png").write_bytes(figure.png)
 

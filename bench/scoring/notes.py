@@ -90,10 +90,12 @@ def day_notes(day: Day) -> Iterator[str]:
             "ATUS is the American Time Use Survey of the US Bureau of Labor Statistics, for all people of "
             "15 and over. Sleep is left out, as no dataset has it."
         )
-    kinds = (f"{part}: {', '.join(KINDS[part][1:])}" for part in day if len(KINDS.get(part, ())) > 1)
+    kinds = (
+        f"{part.capitalize()}: {', '.join(KINDS[part][1:])}." for part in day if len(KINDS.get(part, ())) > 1
+    )
     yield (
         "Bouts take the error of the table by bout length. Hours take the false steps an hour, with the same "
-        f"weight for each dataset. {'; '.join(kinds).capitalize()}"
+        f"weight for each dataset. {' '.join(kinds)}"
     ).strip()
 
 
