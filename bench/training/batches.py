@@ -17,6 +17,7 @@ from .variations import (
     as_other_sensors,
     chance,
     drift,
+    in_another_style,
     in_bursts,
     level,
     log_uniform,
@@ -37,14 +38,14 @@ from .variations import (
 WINDOW = 512
 
 WALKING_SHARES = {
-    "regular": 5, "regular-wrist": 6, "irregular": 10, "irregular-wrist": 10, "short-bouts": 3,
+    "regular": 5, "regular-wrist": 6, "irregular": 10, "irregular-wrist": 12, "short-bouts": 5,
     "phones": 11, "slow-phones": 1.5, "watch-walks": 9, "treadmill-walks": 6,
     "patients": 4, "slow-patients": 5, "bouts": 12, "outdoor-walks": 3,
 }  # fmt: skip
 OTHER_GAIT_SHARES = {"running": 3.5, "treadmill-runs": 3, "outdoor-runs": 2, "made-gait": 11}
 NO_STEP_SHARES = {
     "hand-work": 24, "clapping": 4.5, "chores": 3, "ball-games": 1, "vehicles": 4, "daily-life": 3,
-    "rest": 12, "cycling": 6, "road-cycling": 14, "exercise": 7, "swimming": 7,
+    "rest": 12, "cycling": 6, "road-cycling": 16, "exercise": 7, "swimming": 7,
     "made-vehicles": 4.5, "made-chores": 5, "made-claps": 3, "made-shaking": 3,
 }  # fmt: skip
 SHARES = WALKING_SHARES | OTHER_GAIT_SHARES | NO_STEP_SHARES
@@ -54,7 +55,7 @@ _SPORTS = ("cycling", "road-cycling", "swimming", "exercise")
 _LIKE_RUNS = ("made-claps",)
 """These keep their gravity. Without it, they could not be told from a run."""
 _ALREADY_SLOW = ("slow-phones", "slow-patients")
-"""These walks are neither slowed down nor put on an arm."""
+"""These walks are not put on an arm. Only the patients' are slowed down, to `_HALTING_PACES`."""
 _FAINT = ("irregular", "irregular-wrist", "treadmill-walks", "patients", "bouts", "short-bouts")
 """A slower walk is weaker too. These are faint already, so they are slowed less."""
 _RUNS = ("running", "treadmill-runs", "outdoor-runs")
@@ -72,6 +73,7 @@ _HAS_PHASE_HZ = 0.2  # Below this, the steps are fading into a pause.
 _STEADY_PACES = (0.82, 1.2)  # Gait and sports keep their shape over about this range.
 _OTHER_PACES = (0.5, 1.7)  # Hand work and vehicles have no pace of their own.
 _SLOW_PACES, _SLOWED_SHARE = (0.4, 0.85), 0.28  # Few real walks are slow.
+_HALTING_PACES, _HALTING_SHARE = (0.55, 0.85), 0.4  # Only three people took under 45 steps a minute.
 _FAINT_SLOWING = 0.55  # The power of the slow pace that a faint walk gets.
 _FAST_PACES, _HURRIED_WALKS, _HURRIED_RUNS = (1.2, 1.65), 0.07, 0.25  # No real run is a sprint.
 _WOBBLES, _WOBBLE_SAMPLES = (0.01, 0.12), 48  # The pace drifts by this share, within a few strides.
@@ -141,6 +143,7 @@ class Sampler:
         self._pools = [(np.flatnonzero(pools == pool), share) for pool, share in SHARES.items()]
         self._errors = np.full(len(clips), _EASY_ERROR)
         self._is_walking = np.isin(pools, list(WALKING_SHARES)) & ~np.isin(pools, _ALREADY_SLOW)
+        self._is_slow_patient = pools == "slow-patients"
         self._is_faint = np.isin(pools, _FAINT)
         self._is_sport = np.isin(pools, _SPORTS)
         self._is_running = np.isin(pools, _RUNS)
@@ -161,6 +164,7 @@ class Sampler:
         rng, odds = self._rng, self._odds()
         chosen = self._choose(size, odds)
         gravity_g, motion_g, labels, count = self._windows(chosen)
+        motion_g = in_another_style(rng, motion_g, self._is_sport[chosen])
         motion_g = with_damping(rng, with_rattle(rng, motion_g))
         cadence_hz = labels[:, 0].mean(axis=1)
         is_walking = self._is_walking[chosen]
@@ -224,6 +228,8 @@ class Sampler:
         )
         slow_pace = log_uniform(rng, *_SLOW_PACES, size) ** np.where(self._is_faint[each], _FAINT_SLOWING, 1)
         pace = np.where(self._is_walking[each] & chance(rng, _SLOWED_SHARE, size), slow_pace, pace)
+        is_halting = self._is_slow_patient[each] & chance(rng, _HALTING_SHARE, size)
+        pace = np.where(is_halting, log_uniform(rng, *_HALTING_PACES, size), pace)
         hurried_share = _HURRIED_WALKS * self._is_walking[each] + _HURRIED_RUNS * self._is_running[each]
         return np.where(chance(rng, hurried_share, size), log_uniform(rng, *_FAST_PACES, size), pace)
 

@@ -46,7 +46,7 @@ STEP_CNN = Design(
     blocks.RATE_HZ,
     features.features,
     needs_gravity=False,
-    updates=18_000,
+    updates=20_000,
 )
 STEP_TINY = Design(
     StepTiny,
@@ -55,7 +55,7 @@ STEP_TINY = Design(
     tiny_features.RATE_HZ,
     _tiny_features,
     needs_gravity=True,
-    updates=4000,
+    updates=24_000,
     ceiling=tiny_network.LARGEST / tiny_network.ONE,
     has_softplus=False,
 )

@@ -29,6 +29,8 @@ from .synthetic import synthetic_clips
 
 UNSHIPPED_SHARE = 0.2
 """The models that only show what leaving a dataset out costs get this share of the updates."""
+BRANCHES = 4
+"""From a start, this many runs share the updates. Their mean owes less to luck than one run."""
 
 
 def train(
@@ -60,7 +62,8 @@ def train(
         How many models are trained at once. The default is one for each core.
     start
         Weights to go on from: "all" for the shipped ones, or a folder that `train` wrote. Each model takes
-        the first of them that never saw its held-out people. Without such weights it starts from scratch.
+        the first of them that never saw its held-out people. Four runs then share its updates, and their
+        weights are averaged. Without such weights it starts from scratch.
     force
         Whether to replace files in `out` that you wrote or edited.
 
@@ -146,7 +149,17 @@ def _train_one(
     from .fitting import fit
 
     clips = [clip for clip in _all_clips(seed) if clip.fold_group not in held_out]
-    return fit(clips, updates, seed, start, design, teacher)
+    if start is None:
+        return fit(clips, updates, seed, None, design, teacher)
+    seeds = range(BRANCHES * seed, BRANCHES * (seed + 1))
+    return averaged([fit(clips, math.ceil(updates / BRANCHES), own, start, design, teacher) for own in seeds])
+
+
+def averaged(networks: Sequence[AnyNetwork]) -> AnyNetwork:
+    """The mean of the weights. It is a good network only if they all went on from one start."""
+    layers = [zip(*layer, strict=True) for layer in zip(*(one.unrounded() for one in networks), strict=True)]
+    kernels, biases = zip(*([np.mean(values, axis=0) for values in layer] for layer in layers), strict=True)
+    return networks[0].rounded(kernels, biases, frozenset().union(*(one.seen_groups for one in networks)))
 
 
 @lru_cache(maxsize=1)

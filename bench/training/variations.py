@@ -79,6 +79,14 @@ def with_suspension(rng: Generator, gravity_g: Floats, motion_g: Floats, is_bris
     return suspended_g
 
 
+def in_another_style(rng: Generator, motion_g: Floats, is_sport: Bools) -> Floats:
+    """Mix the axes of a sport's motion. Few people were recorded, and each has a style of their own."""
+    some = np.flatnonzero(is_sport & (rng.random(len(motion_g)) < 0.6))
+    styled_g = motion_g.copy()
+    styled_g[some] += 0.3 * _normal(rng, len(some), 3, 3) @ motion_g[some]
+    return styled_g
+
+
 def with_force_of_a_sprint(motion_g: Floats, cadence_hz: Floats) -> Floats:
     """Strengthen fast gait that is too weak to be real. It would be like claps, or a walk counted double."""
     least_g = np.interp(cadence_hz, (3.0, 3.5), (0, 0.52))[:, None, None].astype(np.float32)
