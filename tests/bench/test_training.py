@@ -96,6 +96,14 @@ def test_the_labels_of_a_batch_follow_its_stretched_motion():
     assert np.corrcoef(magnitudes.ravel(), batch.phase[steady, 0].ravel())[0, 1] > 0.7
 
 
+def test_a_slow_patient_is_also_played_as_slowly_as_the_slowest_real_walks():
+    count = 0.9 * TIME_S
+    clip = Clip(pool="slow-patients", acc_g=stepping(count), count=count, weight=1 + 0 * count, is_timed=True)
+    rest = Clip(pool="hand-work", acc_g=stepping(0 * count), count=0 * count, weight=clip.weight)
+    density_hz = Sampler([clip, rest], np.random.default_rng(0)).batch(600).density_hz
+    assert 60 * density_hz[density_hz.min(axis=1) > 0.2].mean(axis=1).min() < 35
+
+
 def test_the_phase_of_a_sprint_is_that_at_the_middle_of_each_frame():
     count = 4 * TIME_S
     clip = Clip(pool="made-gait", acc_g=stepping(count), count=count, weight=1 + 0 * count, is_timed=True)
@@ -291,6 +299,31 @@ def test_step_tiny_is_trained_and_scored_on_the_same_folds(train_with, tmp_path)
     assert all(seen["all"] - seen[fold] == groups_kept_from_models(groups)[fold] for fold in FOLDS)
     assert figures["false_steps_per_h"].tolist() == [0]
     assert (tmp_path / "figures.csv").exists()
+
+
+@pytest.mark.parametrize("counter", [StepCnn, StepTiny])
+def test_averaged_weights_are_the_mean_within_their_rounding(counter):
+    first, second = (counter(model=fold)._network for fold in FOLDS[:2])
+    mean = rebuild.averaged([first, second])
+    assert mean.seen_groups == first.seen_groups | second.seen_groups
+    for (kernel, bias), one, other in zip(
+        mean.unrounded(), first.unrounded(), second.unrounded(), strict=True
+    ):
+        np.testing.assert_allclose(kernel, (one[0] + other[0]) / 2, atol=np.abs(kernel).max() / 127)
+        np.testing.assert_allclose(bias, (one[1] + other[1]) / 2, atol=1e-3)
+
+
+def test_runs_from_one_start_share_the_updates_and_no_seed(train_with, tmp_path, monkeypatch):
+    start, runs = replace(StepCnn()._network, seen_groups=frozenset()), []
+    monkeypatch.setattr(rebuild, "_networks_to_start_from", lambda *_: [start])
+
+    def fit(clips, updates, seed, start, design, teacher):
+        runs.append((updates, seed))
+        return start
+
+    for seed in (0, 1):
+        train_with(fit, tmp_path, start="all", updates=400, seed=seed)
+    assert sorted(seed for updates, seed in set(runs) if updates == 100) == list(range(8))
 
 
 def test_a_teacher_never_saw_the_people_who_are_held_out():
