@@ -47,7 +47,7 @@ class Rules(NamedTuple):
     """A frame is unsure if it is not counted, and the uncounted gait round it has this mean."""
 
 
-RULES = Rules(threshold=0.8, slow_penalty=0.0, faint_penalty=0.3, memory_bonus=0.7, doubt_threshold=0.06)
+RULES = Rules(threshold=0.85, slow_penalty=0.15, faint_penalty=0.3, memory_bonus=0.7, doubt_threshold=0.06)
 """What `stepbench train` stores with new weights."""
 FORMAT_2_RULES = Rules(
     threshold=0.55, slow_penalty=0.3, faint_penalty=0.5, memory_bonus=0.5, doubt_threshold=0.25

@@ -19,7 +19,7 @@ from ..scoring.score_matrix import ScoreMatrix
 from .evaluation import predict_unseen, results_of
 from .folds import FOLD_OF_DATASET, FOLDS, MODEL_WITHOUT
 
-_THRESHOLDS = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+_THRESHOLDS = (0.55, 0.65, 0.75, 0.85, 0.95, 1.05)
 _HIGH_PASS_S = 0.3
 _NO_GRAVITY = " without gravity, by high-pass"
 _LOST_WALKS = next(metric for metric in METRICS if metric.column == "lost_walks")

@@ -293,9 +293,9 @@ def test_a_fault_late_in_a_long_file_is_reported(tmp_path, in_small_pieces):
         count(path, "naive-peaks")
 
 
-def test_counting_imports_no_plotting_library(walk_file):
+def test_counting_imports_no_plotting_library_and_no_compiler(walk_file):
     script = (
         "import sys; from stepbench.bench import count; count(sys.argv[1]).to_json();"
-        "print({'matplotlib'} & set(sys.modules))"
+        "print({'matplotlib', 'numba'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, walk_file], text=True).strip() == "set()"
