@@ -8,7 +8,9 @@ hooks: [docs/api_hook.py]
 theme:
   name: material
   font: false
-  features: [content.code.copy, navigation.sections, toc.follow]
+  features: [content.code.copy, navigation.sections, toc.follow, toc.integrate]
+
+extra_css: [site.css]
 
 validation:
   omitted_files: warn
@@ -37,7 +39,7 @@ plugins:
             members_order: source
             merge_init_into_class: true
             show_overloads: false
-            extensions: [docs/algorithm_fields.py]
+            extensions: [docs/api_parameters.py]
 
 nav:
   - Start: index.md

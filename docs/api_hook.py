@@ -14,7 +14,8 @@ def path_of(name):
 
 def on_page_markdown(markdown, page, **_):
     if page.file.src_uri != "api.md":
-        return markdown
+        # In a table, GitHub needs a backslash before a bar within code. The site would show it.
+        return re.sub(r"`.+?`", lambda code: code[0].replace(r"\|", "|"), markdown)
     return "\n## ".join(
         ROW.sub(lambda row: f"| [`{row[1]}`][{path_of(row[1])}] |", section)
         + "".join(f"\n::: {path_of(name)}\n" for name in ROW.findall(section))

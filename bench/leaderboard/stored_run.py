@@ -13,7 +13,7 @@ from ...datasets.support.errors import StepbenchError, wrong_type
 from ...datasets.support.output import check_output, staged_output
 from ...reports.boards import RunScores
 from ...reports.score_tables import overview_html
-from ...reports.text import read_csv, text_columns, write_csv
+from ...reports.text import counted, read_csv, text_columns, write_csv
 from ..scoring.leaderboard import leaderboard
 from ..scoring.summary import summarise
 from .results import further_column, with_every_column
@@ -141,7 +141,7 @@ class Run:
 
     def __repr__(self) -> str:
         datasets = ", ".join(self.results["dataset"].unique())
-        return f"<Run of {self.results['algorithm'].nunique()} algorithms on {datasets}>"
+        return f"<Run of {counted(self.results['algorithm'].nunique(), 'algorithm')} on {datasets}>"
 
     def _repr_html_(self) -> str:
         return overview_html(self._scores)
@@ -181,7 +181,7 @@ def load_run(folder: str | Path) -> Run:
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     _ = run("sim-treadmill", "naive-peaks", out=folder, jobs=1)
     ...     load_run(folder)
-    <Run of 1 algorithms on sim-treadmill>
+    <Run of 1 algorithm on sim-treadmill>
     """
     if not isinstance(folder, str | PathLike):
         raise wrong_type("load_run", folder, "the path of a folder")
