@@ -198,7 +198,7 @@ def refresh_card(_: Path) -> None:
 
 def refresh_speed(_: Path) -> None:
     machine = f"Measured on {platform.system()} {platform.machine()} with {os.cpu_count()} cores."
-    speeds = stepbench.benchmark(BEST_FEW, repeats=2)
+    speeds = stepbench.benchmark(BEST_FEW, repeats=3)
     fill(DOCS / "performance.md", {"algorithm-speed": untitled(speeds, machine)})
 
 
