@@ -47,12 +47,12 @@ VERDICTS = ("holds", "does not hold", "inconclusive")
 READING_MARKS = {True: f" {READING_MARK}", False: ""}
 
 
-def tables(file: Path, *title_starts: str) -> str:
-    """The file's Markdown tables whose titles start in one of these ways; all of them if none is given."""
+def tables(file: Path, title_start: str = "") -> str:
+    """The file's Markdown tables whose titles start in this way."""
     found = re.split(r"^(?=### )", file.read_text("utf-8"), flags=re.MULTILINE)
-    chosen = [table for table in found if table.removeprefix("### ").startswith(title_starts or "")]
+    chosen = [table for table in found if table.removeprefix("### ").startswith(title_start)]
     if not any(chosen):
-        raise ValueError(f"{file} has no table whose title starts with one of {title_starts}")
+        raise ValueError(f"{file} has no table whose title starts with {title_start!r}")
     return "".join(chosen) + "\n"
 
 
@@ -198,7 +198,7 @@ def refresh_card(_: Path) -> None:
 
 def refresh_speed(_: Path) -> None:
     machine = f"Measured on {platform.system()} {platform.machine()} with {os.cpu_count()} cores."
-    speeds = stepbench.benchmark(BEST_FEW, repeats=3)
+    speeds = stepbench.benchmark(BEST_FEW)
     fill(DOCS / "performance.md", {"algorithm-speed": untitled(speeds, machine)})
 
 
